@@ -1,0 +1,35 @@
+// The ways in which a process dies that no try block sees.
+
+import { describeError, namedError } from "./errors.js";
+
+export interface Crash {
+  readonly label: string;
+  readonly error: unknown;
+  readonly exitCode: number;
+}
+
+/** Labels and exit codes are those of AWS's Node.js runtime. `revive` may give an idle process work. */
+export function onCrash(handle: (crash: Crash) => void, revive: () => boolean): void {
+  process.on("uncaughtException", (error) => handle({ label: "Uncaught Exception", error, exitCode: 129 }));
+
+  process.on("unhandledRejection", (cause) => {
+    const { errorType, errorMessage, trace = [] } = describeError(cause);
+    const message = trace.length ? `${errorType}: ${errorMessage}` : errorMessage;
+    const error = namedError("Runtime.UnhandledPromiseRejection", message, { cause });
+    // The place that rejected helps; this one does not.
+    error.stack = [`${error.name}: ${message}`, ...trace.filter((line) => /^\s+at /.test(line))].join("\n");
+    handle({ label: "Unhandled Promise Rejection", error, exitCode: 128 });
+  });
+
+  process.on("beforeExit", () => {
+    // The event loop must turn once more, or the process exits before anything is sent.
+    setImmediate(() => {
+      if (revive()) return;
+      const error = namedError(
+        "Runtime.NodeJsExit",
+        "A promise never settled, and nothing is left that could settle it",
+      );
+      handle({ label: "Invoke Error", error, exitCode: 1 });
+    });
+  });
+}

@@ -1,0 +1,66 @@
+// Turns anything that JavaScript can throw into a report that Lambda accepts.
+
+import type { Service } from "./service.js";
+
+export type LogError = (label: string, error: unknown) => void;
+
+export interface ErrorReport {
+  readonly errorType: string;
+  readonly errorMessage: string;
+  readonly stackTrace?: readonly string[];
+  readonly trace?: readonly string[];
+}
+
+// In characters. Even with each escaped to six bytes, a report stays under Lambda's 1 MiB.
+const MAX_TYPE = 256;
+const MAX_MESSAGE = 65_536;
+const MAX_STACK_LINES = 64;
+const MAX_STACK_LINE = 1024;
+
+export function namedError(name: string, message: string, options?: ErrorOptions): Error {
+  const error = new Error(message, options);
+  error.name = name;
+  Error.captureStackTrace(error, namedError);
+  return error;
+}
+
+/** Without a style, as when the module never loaded, the stack goes under both keys. */
+export function describeError(thrown: unknown, style?: Service["errorStyle"]): ErrorReport {
+  const isError = attempt(() => thrown instanceof Error, false);
+  const error = thrown as Error;
+  const type = isError ? attempt(() => errorName(error, style), "Error") : typeof thrown;
+  const message = attempt(() => String(isError ? error.message : thrown), "The thrown value is unreadable");
+  const stack = isError ? attempt(() => stackLines(error.stack ?? ""), []) : [];
+  return {
+    errorType: clip(type, MAX_TYPE),
+    errorMessage: clip(message, MAX_MESSAGE),
+    ...(style !== "node" && { stackTrace: stack }),
+    ...(style !== "aws" && { trace: stack }),
+  };
+}
+
+/** `class NotFound extends Error {}` is named "Error". Node reports that; callers want the class. */
+function errorName(error: Error, style: Service["errorStyle"] | undefined): string {
+  const name = String(error.name);
+  return name === "Error" && style !== "node" ? String(error.constructor.name || name) : name;
+}
+
+function stackLines(stack: string): string[] {
+  const lines = stack ? stack.split("\n") : [];
+  // The middle goes, because a long message comes first and the frames last.
+  if (lines.length > MAX_STACK_LINES) lines.splice(MAX_STACK_LINES / 2, lines.length - MAX_STACK_LINES, "    …");
+  return lines.map((line) => clip(line, MAX_STACK_LINE));
+}
+
+export function clip(text: string, length: number): string {
+  return (text.length > length ? `${text.slice(0, length)}…` : text).toWellFormed();
+}
+
+/** For reading values whose getters and conversions may throw. */
+export function attempt<T>(read: () => T, fallback: T): T {
+  try {
+    return read();
+  } catch {
+    return fallback;
+  }
+}

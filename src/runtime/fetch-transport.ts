@@ -1,0 +1,33 @@
+import type { Body } from "./service.js";
+import type { HeaderRecord, HttpReply, Transport } from "./transport.js";
+
+// Taken before user code loads, because tracers and mocks patch the global.
+const nativeFetch = globalThis.fetch;
+
+export class FetchTransport implements Transport {
+  readonly #origin: string;
+  #polls = new AbortController();
+
+  constructor(address: string) {
+    this.#origin = `http://${address}`;
+  }
+
+  get(path: string): Promise<HttpReply> {
+    // Otherwise HTTP_PROXY would capture the poll, and five idle minutes would abort it.
+    return this.#send(path, { proxy: false, timeout: false, signal: this.#polls.signal });
+  }
+
+  post(path: string, headers: HeaderRecord, body: Body): Promise<HttpReply> {
+    return this.#send(path, { proxy: false, timeout: false, method: "POST", headers, body });
+  }
+
+  cancel(): void {
+    this.#polls.abort();
+    this.#polls = new AbortController();
+  }
+
+  async #send(path: string, init: BunFetchRequestInit): Promise<HttpReply> {
+    const response = await nativeFetch(this.#origin + path, init);
+    return { status: response.status, headers: response.headers, body: await response.bytes() };
+  }
+}

@@ -1,0 +1,87 @@
+// The life of the process: init, the loop, and each way to exit.
+
+import { type ClientOptions, RuntimeClient } from "./client.js";
+import { type Crash, onCrash } from "./crash.js";
+import { currentInvocation, trackOverlappingInvocations } from "./current.js";
+import { describeError, namedError } from "./errors.js";
+import { type Hook, hooks } from "./hooks.js";
+import { Loop, type LoopOptions } from "./loop.js";
+import type { Service } from "./service.js";
+
+export type RunOptions = Omit<ClientOptions, "shared">;
+
+export async function run(load: () => Promise<Service>, given: RunOptions): Promise<void> {
+  const limit = process.env.AWS_LAMBDA_MAX_CONCURRENCY;
+  const options: LoopOptions = { ...given, shared: Boolean(limit), concurrency: Number(limit || 1) };
+  const startup = Promise.withResolvers<Service>();
+  let phase: "init" | "restore" = "init";
+  let loop: Loop | undefined;
+
+  onCrash(
+    (crash) => (loop ? abandon(loop, crash, options) : startup.reject(crash.error)),
+    () => reviveIdle(loop),
+  );
+
+  async function initialize(): Promise<Service> {
+    if (!Number.isInteger(options.concurrency) || options.concurrency < 1) {
+      throw new RangeError("AWS_LAMBDA_MAX_CONCURRENCY must be a whole number, 1 or more");
+    }
+    if (options.shared) trackOverlappingInvocations();
+    const service = await load();
+    hooks().closed = true;
+    if (hooks().shutdown.length > 0) {
+      const { registerExtension, exitOnSigterm } = await import("./shutdown.js");
+      await registerExtension(options.address);
+      exitOnSigterm(hooks().shutdown, async () => loop?.shutdown(), options.log);
+    }
+    if (process.env.AWS_LAMBDA_INITIALIZATION_TYPE === "snap-start") {
+      // Like destructors, these run in reverse.
+      await runHooks(hooks().beforeSnapshot.toReversed(), "Runtime.BeforeSnapshotError");
+      await new RuntimeClient(options).awaitRestore();
+      phase = "restore";
+      await runHooks(hooks().afterRestore, "Runtime.AfterRestoreError");
+    }
+    return service;
+  }
+
+  try {
+    initialize().then(startup.resolve, startup.reject);
+    const service = await startup.promise.catch(async (error: unknown) => {
+      options.log("Init Error", error);
+      await new RuntimeClient(options).failStart(phase, describeError(error));
+      process.exit(1);
+    });
+    loop = new Loop(service, options);
+    loop.start();
+    await loop.done;
+  } catch (error) {
+    options.log("Runtime API Error", error);
+    process.exit(1);
+  }
+}
+
+async function runHooks(list: readonly Hook[], errorType: string): Promise<void> {
+  try {
+    for (const hook of list) await hook();
+  } catch (cause) {
+    throw namedError(errorType, describeError(cause).errorMessage, { cause });
+  }
+}
+
+function reviveIdle(loop: Loop | undefined): boolean {
+  const [invocation] = loop?.invocations ?? [];
+  const reply = invocation?.onIdle;
+  if (!invocation || !reply) return false;
+  invocation.onIdle = undefined;
+  reply();
+  return true;
+}
+
+/** Fails the invocation that crashed, lets any others finish, takes no more, and exits. */
+async function abandon(loop: Loop, { label, error, exitCode }: Crash, { log }: LoopOptions): Promise<void> {
+  log(label, error);
+  currentInvocation()?.interrupt(error);
+  const lastDeadline = Math.max(0, ...[...loop.invocations].map((invocation) => invocation.deadlineMs));
+  await Promise.race([loop.shutdown(), Bun.sleep(Math.max(lastDeadline - Date.now(), 1000))]);
+  process.exit(exitCode);
+}
