@@ -1,0 +1,14 @@
+// `index.mjs` for AWS's managed Node.js runtime, which brings its own loop, log and `awslambda`.
+
+import { findExport, toService } from "../src/kinds.js";
+import { managedHandler } from "../src/node/managed-handler.js";
+
+const exported = findExport(await import("bunstrap:entry"), BUNSTRAP_HANDLER);
+const isNodeHandler = typeof exported === "function" && !("fetch" in exported);
+
+export const handler: unknown = isNodeHandler
+  ? exported
+  : managedHandler(
+      await toService(exported, { name: BUNSTRAP_HANDLER || "handler", stream: BUNSTRAP_STREAM }),
+      BUNSTRAP_STREAM,
+    );

@@ -1,0 +1,38 @@
+// What a function and the layer both do, before any of the user's code loads.
+
+import { captureConsole, captureStreams } from "../src/log/capture.js";
+import { createLogging } from "../src/log/logging.js";
+import { processOutput } from "../src/log/output.js";
+import { installAwsLambda } from "../src/node/awslambda.js";
+import { FetchTransport } from "../src/runtime/fetch-transport.js";
+import { run } from "../src/runtime/run.js";
+import type { Service } from "../src/runtime/service.js";
+import { SocketTransport } from "../src/runtime/socket-transport.js";
+
+const OUTSIDE_LAMBDA = `This is a bunstrap function: a custom runtime for AWS Lambda (provided.al2023).
+It takes its events from the Lambda Runtime API, and AWS_LAMBDA_RUNTIME_API is not set.
+
+Try it:     bunstrap invoke --data '{}'
+Serve it:   bunstrap dev --command ./bootstrap
+Deploy it:  bunstrap deploy`;
+
+export async function start(load: () => Promise<Service>): Promise<void> {
+  const address = process.env.AWS_LAMBDA_RUNTIME_API;
+  if (!address) {
+    console.error(OUTSIDE_LAMBDA);
+    process.exit(1);
+  }
+
+  const logging = await createLogging(processOutput());
+  const { logger } = logging;
+  captureConsole(logger);
+  captureStreams(logger);
+  process.on("exit", () => logging.flush());
+  installAwsLambda();
+
+  await run(() => logging.observe(load), {
+    address,
+    transport: BUNSTRAP_TRANSPORT === "socket" ? SocketTransport : FetchTransport,
+    log: (label, error) => logger.failure(label, error),
+  });
+}

@@ -1,0 +1,32 @@
+/** The build rewrites `__dirname`, `import.meta.url` and their kin to read this global. */
+interface TaskPaths {
+  readonly dir: string;
+  readonly path: string;
+  readonly url: string;
+}
+
+/** Makes the task root the working directory, where Bun looks for external packages. */
+export function enterTaskRoot(): string {
+  const beside = process.execPath.slice(0, process.execPath.lastIndexOf("/")) || "/";
+  for (const dir of [process.env.LAMBDA_TASK_ROOT, beside]) {
+    try {
+      if (dir && dir !== process.cwd()) process.chdir(dir);
+      if (dir) break;
+    } catch {
+      // An emulator may name a folder that it never made.
+    }
+  }
+  return process.cwd();
+}
+
+export function exposeTaskPaths(dir: string): void {
+  const path = `${dir}/bootstrap`;
+  const paths: TaskPaths = {
+    dir,
+    path,
+    get url() {
+      return process.getBuiltinModule("node:url").pathToFileURL(path).href;
+    },
+  };
+  Object.defineProperty(globalThis, "bunstrapTask", { value: paths, configurable: true });
+}

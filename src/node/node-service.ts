@@ -1,0 +1,102 @@
+// Node.js handlers: the union of what AWS's Node.js 22 and 24 runtimes accept.
+
+import { LambdaContext, readFunctionFacts } from "../env/lambda-context.js";
+import { namedError } from "../runtime/errors.js";
+import type { Invocation } from "../runtime/invocation.js";
+import { isThenable, JSON_TYPE, type Service } from "../runtime/service.js";
+import { STREAMING } from "./awslambda.js";
+
+type Callback = (error?: unknown, result?: unknown) => void;
+
+export type NodeHandler = (event: unknown, context: LambdaContext, callback: Callback) => unknown;
+
+const decoder = new TextDecoder();
+
+export function parseEvent(bytes: Uint8Array): unknown {
+  try {
+    return bytes.length === 0 ? {} : JSON.parse(decoder.decode(bytes));
+  } catch {
+    // The parser's own message would quote the payload.
+    throw new SyntaxError("The event is not valid JSON");
+  }
+}
+
+export async function nodeService(handler: NodeHandler): Promise<Service> {
+  if (STREAMING in handler) return (await import("./streaming.js")).streamingService(handler, parseEvent);
+  const facts = readFunctionFacts();
+  const style = styleOf(handler);
+  return {
+    errorStyle: "node",
+    takesJson: true,
+    contentType: JSON_TYPE,
+    handler: (event, invocation) =>
+      call(handler, style, parseEvent(event), new NodeContext(invocation, facts), invocation).then(stringify),
+  };
+}
+
+class NodeContext extends LambdaContext {
+  succeed: ((result: unknown) => void) | undefined;
+  fail: ((error: unknown) => void) | undefined;
+  done: Callback | undefined;
+}
+
+/** What a handler can finish with, other than by returning. */
+type Style = "callback" | "context" | "return";
+
+function styleOf(handler: NodeHandler): Style {
+  if (handler.length >= 3) return "callback";
+  // A wrapper that forwards its arguments may have either kind inside.
+  return handler.length === 2 || /^[^)]*\.\.\.|\barguments\b|\[native code\]/.test(String(handler))
+    ? "context"
+    : "return";
+}
+
+/** The first of promise, callback and `context.done` decides the outcome. */
+function call(
+  handler: NodeHandler,
+  style: Style,
+  event: unknown,
+  context: NodeContext,
+  invocation: Invocation,
+): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    let outcome: (() => void) | undefined;
+    const finish = (mine: () => void): void => {
+      outcome ??= mine;
+      outcome();
+    };
+    const succeed = (result: unknown): void => finish(() => resolve(result));
+    const fail = (error: unknown): void => finish(() => reject(error));
+    const done: Callback = (error, result) => (isNothing(error) ? succeed(result) : fail(error));
+    const callback: Callback = (error, result) => {
+      const waits = context.callbackWaitsForEmptyEventLoop && invocation.waitsForIdle;
+      if (!isNothing(error) || !waits) return done(error, result);
+      outcome ??= (): void => resolve(result);
+      invocation.onIdle = outcome;
+    };
+    context.succeed = succeed;
+    context.fail = (error): void => fail(error ?? "handled");
+    context.done = done;
+
+    const returned = handler(event, context, callback);
+    // Where the loop never empties, waiting on a handler that has no way to finish would be a timeout.
+    const mayFinishLater = (): boolean =>
+      invocation.waitsForIdle || /\b(succeed|fail|done|arguments)\b|\.\.\./.test(String(handler));
+    if (isThenable(returned)) returned.then(succeed, fail);
+    else if (style === "return" || (style === "context" && (returned !== undefined || !mayFinishLater())))
+      succeed(returned);
+    else invocation.onIdle ??= (): void => succeed(null);
+  });
+}
+
+function isNothing(value: unknown): boolean {
+  return value === undefined || value === null;
+}
+
+function stringify(result: unknown): string {
+  try {
+    return JSON.stringify(result) ?? "null";
+  } catch (cause) {
+    throw namedError("Runtime.JSONStringifyError", "Unable to stringify response body", { cause });
+  }
+}

@@ -1,0 +1,61 @@
+import { HTTP_STREAM_TYPE, prelude } from "../runtime/prelude.js";
+import type { Body, StreamedReply } from "../runtime/service.js";
+import type { ResponseHead } from "./format.js";
+
+type WriteHead = (head: ResponseHead) => object;
+
+/** They describe a connection that Lambda's front end owns. */
+const HOP_BY_HOP = ["connection", "keep-alive", "transfer-encoding"];
+const TEXT_TYPE = /^text\/|[/+](json|xml|javascript|yaml|graphql|x-ndjson|x-www-form-urlencoded)\s*(;|$)/i;
+const decoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+export async function bufferedReply(response: Response, method: string, write: WriteHead): Promise<string> {
+  // Before the body is read, as reading it can clear a type that only the body implies.
+  const head = headOf(response);
+  const content = method === "HEAD" ? await discard(response) : await response.arrayBuffer();
+  const bytes = Buffer.from(content);
+  const text = asText(bytes, head.headers);
+  // Without a type API Gateway says JSON, and Bun gives a string body its type only when serving it.
+  const needsType = bytes.length > 0 && !head.headers["content-type"];
+  const type = text === undefined ? "application/octet-stream" : "text/plain;charset=utf-8";
+  const typed = needsType ? { ...head, headers: { ...head.headers, "content-type": type } } : head;
+  return JSON.stringify({
+    ...write(typed),
+    body: text ?? bytes.toString("base64"),
+    isBase64Encoded: text === undefined,
+  });
+}
+
+export async function streamedReply(response: Response, method: string, write: WriteHead): Promise<StreamedReply> {
+  const head = headOf(response);
+  if (method === "HEAD") await discard(response);
+  const body = method === "HEAD" ? null : response.body;
+  async function* chunks(): AsyncIterable<Body> {
+    yield prelude(write(head));
+    if (body) yield* body;
+  }
+  return { contentType: HTTP_STREAM_TYPE, chunks: chunks() };
+}
+
+function headOf(response: Response): ResponseHead {
+  const headers = [...response.headers].filter(([name]) => name !== "set-cookie" && !HOP_BY_HOP.includes(name));
+  const { status, statusText } = response;
+  return { status, statusText, headers: Object.fromEntries(headers), cookies: response.headers.getSetCookie() };
+}
+
+async function discard(response: Response): Promise<ArrayBuffer> {
+  await response.body?.cancel();
+  return new ArrayBuffer(0);
+}
+
+/** Text goes as text, because a REST API decodes base64 only for the types that it is told to. */
+function asText(bytes: Uint8Array, headers: ResponseHead["headers"]): string | undefined {
+  const { "content-type": type, "content-encoding": encoding = "identity" } = headers;
+  if (bytes.length === 0) return "";
+  if (encoding !== "identity" || (type ? !TEXT_TYPE.test(type) : bytes.includes(0))) return undefined;
+  try {
+    return decoder.decode(bytes);
+  } catch {
+    return undefined;
+  }
+}
