@@ -1,0 +1,6 @@
+/** The command line's program and first arguments. Without the pinned Bun, any will do. */
+declare function cliCommand(): [string, ...string[]];
+declare const _default: {
+    cliCommand: typeof cliCommand;
+};
+export = _default;

@@ -1,0 +1,31 @@
+// Builds examples/hello, and invokes the executable as Lambda would.
+
+import { join } from "node:path";
+import { build } from "../src/build/build.js";
+import { localBundle } from "../src/build/local-bundle.js";
+import { progress } from "../src/cli/terminal.js";
+import { Sandbox, type SandboxOptions } from "../src/testing/index.js";
+
+const entry = join(import.meta.dir, "../examples/hello/index.ts");
+const outdir = join(import.meta.dir, "../dist");
+const target = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
+
+async function show(options: SandboxOptions): Promise<void> {
+  await using lambda = await Sandbox.start(options);
+  for (const name of ["Ada", "Grace", "Edsger"]) {
+    const outcome = await lambda.invoke({ name });
+    const init = outcome.initMs === undefined ? "warm" : `after ${outcome.initMs.toFixed(1)} ms of init`;
+    console.log(`${JSON.stringify({ name })} → ${outcome.text()}  ${outcome.durationMs.toFixed(1)} ms, ${init}`);
+    if (outcome.error) process.exitCode = 1;
+  }
+}
+
+const { codePath } = await build({ entry, outdir, target, zip: true, pack: true }, progress);
+console.log("Built dist/bootstrap and dist/function.zip\n");
+if (process.platform === "linux") {
+  await show({ command: codePath });
+} else {
+  console.log("The executable needs Linux, so this runs the same program on your own Bun:");
+  using local = await localBundle({ entry }, progress);
+  await show(local);
+}

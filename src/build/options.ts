@@ -1,0 +1,33 @@
+export const TARGETS = ["bun-linux-x64", "bun-linux-arm64", "node"] as const;
+export const TRANSPORTS = ["fetch", "socket"] as const;
+
+export type Target = (typeof TARGETS)[number];
+export type Architecture = "x64" | "arm64";
+
+/** What decides the code that runs. Paths are absolute. */
+export interface ProgramOptions {
+  /** Undefined builds the layer. */
+  readonly entry: string | undefined;
+  readonly handler?: string | undefined;
+  readonly transport?: (typeof TRANSPORTS)[number];
+  readonly stream?: boolean;
+  /** Files, folders and globs, relative to the working directory. */
+  readonly include?: readonly string[];
+  readonly external?: readonly string[];
+}
+
+export interface BuildOptions extends ProgramOptions {
+  readonly target: Target;
+  readonly outdir: string;
+  readonly zip: boolean;
+  readonly pack: boolean;
+}
+
+export interface Progress {
+  step(message: string): void;
+  warn(message: string): void;
+}
+
+export function architectureOf(target: Target): Architecture {
+  return target === "bun-linux-arm64" ? "arm64" : "x64";
+}

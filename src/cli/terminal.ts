@@ -1,0 +1,38 @@
+// Everything but a command's result goes to stderr, so that stdout can be piped.
+
+import type { Progress } from "../build/options.js";
+
+const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+
+export function paint(style: keyof typeof CODES, text: string, stream: NodeJS.WriteStream = process.stderr): string {
+  return stream.isTTY && !process.env.NO_COLOR ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;
+}
+
+export function note(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+/** A function's own words, which must not move the cursor or restyle the terminal. */
+export function asText(text: string): string {
+  const lines = Bun.stripANSI(text).replace(/\r\n?/g, "\n");
+  return lines.replace(/[^\P{Cc}\n\t]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+export const progress: Progress = {
+  step: (message) => note(paint("dim", `${message}…`)),
+  warn: (message) => note(`${paint("yellow", "warning:")} ${message}`),
+};
+
+/** Lambda's quotas count a megabyte as 1,048,576 bytes. */
+export function size(bytes: number): string {
+  return bytes < 2 ** 20 ? `${(bytes / 2 ** 10).toFixed(1)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
+}
+
+/** As it must be typed in a shell. */
+export function quote(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

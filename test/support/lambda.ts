@@ -1,0 +1,47 @@
+import { join, resolve } from "node:path";
+import { Sandbox } from "bunstrap/testing";
+import { build } from "../../src/build/build.js";
+import { folder, QEMU, ROOT } from "./tools.js";
+
+export const TRANSPORTS = ["fetch", "socket"];
+
+const HOST = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
+const builds = new Map();
+
+/** Builds once per run, as users get it: compiled and packed. A bare name is a fixture; null is the layer. */
+export function executable(name, { transport = "fetch", ...rest } = {}) {
+  const options = { transport, ...rest };
+  const key = JSON.stringify([name, options]);
+  const entry =
+    name === null ? undefined : name.includes("/") ? resolve(ROOT, name) : join(ROOT, "test/fixtures", name);
+  const settings = { entry, target: HOST, outdir: folder(), zip: false, pack: true, ...options };
+  const progress = { step() {}, warn() {} };
+  if (!builds.has(key))
+    builds.set(
+      key,
+      build(settings, progress).then((built) => built.codePath),
+    );
+  return builds.get(key);
+}
+
+/** `use` picks a handler from a fixture that holds several. */
+export async function start(name, { use, env, transport, build = {}, ...options } = {}) {
+  const path = await executable(name, { ...build, transport });
+  const emulated = build.target === "bun-linux-arm64" && process.arch !== "arm64";
+  const command = emulated ? [...QEMU, path] : [path];
+  return Sandbox.start({
+    command,
+    cwd: join(path, ".."),
+    initTimeoutMs: 60_000,
+    env: { USE: use, ...env },
+    ...options,
+  });
+}
+
+export async function invokeOnce(name, event, options) {
+  await using lambda = await start(name, options);
+  return Object.assign(await lambda.invoke(event), { logs: lambda.logs });
+}
+
+export const statuses = (lambda, route) =>
+  lambda.api.requests.filter((request) => request.route === route).map(({ status }) => status);
