@@ -30,7 +30,8 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   process.on("exit", () => logging.flush());
   installAwsLambda();
 
-  await run(() => logging.observe(load), {
+  // The build holds the JIT back until init is over.
+  await run(() => logging.observe(load).finally(() => Bun.unsafe.setJITPolicy(1)), {
     address,
     transport: BUNSTRAP_TRANSPORT === "socket" ? SocketTransport : FetchTransport,
     log: (label, error) => logger.failure(label, error),

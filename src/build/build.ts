@@ -6,7 +6,10 @@ import { dirname, join } from "node:path";
 import { UserError } from "../user-error.js";
 import { checkBundle } from "./checks.js";
 import { compile } from "./compile.js";
+import { isLargeFunction } from "./inputs.js";
 import { architectureOf, type BuildOptions, type Progress } from "./options.js";
+import { pack } from "./pack/pack.js";
+import { PROFILED_BUN } from "./pack/profile.js";
 import { packageFiles } from "./packages.js";
 import { copyInto, includedFiles, type TaskFiles } from "./task-files.js";
 import { UNZIPPED_LIMIT, type ZipEntry, zip } from "./zip.js";
@@ -40,7 +43,15 @@ async function buildIn(scratch: string, options: BuildOptions, progress: Progres
       { options: { ...options, entry }, metafile: compiled.metafile, files, target, architecture },
       progress,
     );
-  const code: ZipEntry[] = compiled.files.map((file) => ({ ...file, executable: target !== "node" }));
+  const executable = target !== "node";
+  const large = !entry || isLargeFunction(compiled.metafile);
+  const code = compiled.files.map(
+    ({ name, content }): ZipEntry => ({
+      name,
+      executable,
+      content: executable && options.pack ? packIfPossible(content, large, progress) : content,
+    }),
+  );
 
   const entries = [...code, ...[...files].sort(([a], [b]) => (a < b ? -1 : 1)).map(readEntry)];
   const unzippedBytes = entries.reduce((sum, { content }) => sum + content.length, 0);
@@ -67,6 +78,16 @@ async function buildIn(scratch: string, options: BuildOptions, progress: Progres
     unzippedBytes,
     zippedBytes: archive?.length,
   };
+}
+
+function packIfPossible(executable: Uint8Array, large: boolean, progress: Progress): Uint8Array {
+  progress.step("Packing pages");
+  const packed = pack(executable, large);
+  if (!packed)
+    progress.warn(
+      `Built unpacked, which starts slower: the page profiles are for Bun ${PROFILED_BUN}, and this is ${Bun.version_with_sha}`,
+    );
+  return packed ?? executable;
 }
 
 async function taskFiles(options: BuildOptions, scratch: string, progress: Progress): Promise<TaskFiles> {

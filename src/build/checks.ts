@@ -1,11 +1,12 @@
 // Finds, at build time, what would only fail once deployed.
 
 import { existsSync, readFileSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import type { BuildMetafile } from "bun";
 import { UserError } from "../user-error.js";
-import { PACKAGE_ROOT, placeOf } from "./bundle.js";
+import { placeOf } from "./bundle.js";
 import { elfArchitecture } from "./elf.js";
+import { inputsOf, ownSources, packageFolder } from "./inputs.js";
 import type { Architecture, ProgramOptions, Progress, Target } from "./options.js";
 import { isPlatformPackage, readManifest } from "./packages.js";
 import type { TaskFiles } from "./task-files.js";
@@ -22,14 +23,9 @@ export interface Bundled {
 const WORKER = /\bnew\s+Worker\(\s*(?:new\s+URL\(\s*)?["'`](\.[^"'`$]+)["'`]/g;
 
 export async function checkBundle(bundled: Bundled, progress: Progress): Promise<void> {
-  const inputs = Object.keys(bundled.metafile.inputs).map((path) => resolve(path));
-  const isOurs = (path: string): boolean =>
-    ["src", "bootstrap"].some((folder) => path.startsWith(join(PACKAGE_ROOT, folder, "/")));
-  const own = inputs.filter((path) => !packageFolder(path) && !isOurs(path) && /\.[cm]?[jt]sx?$/.test(path));
-
   checkExport(bundled);
-  checkNativeCode(inputs, bundled);
-  for (const path of own) checkSource(path, bundled, progress);
+  checkNativeCode(inputsOf(bundled.metafile), bundled);
+  for (const path of ownSources(bundled.metafile)) checkSource(path, bundled, progress);
   await checkComputedImports(bundled, progress);
 }
 
@@ -108,8 +104,4 @@ async function checkComputedImports({ options, files }: Bundled, progress: Progr
     throw new UserError(
       `${problem} Write the path out, or ship the files with --include and import them from import.meta.dir`,
     );
-}
-
-function packageFolder(path: string): string | undefined {
-  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(path)?.[0];
 }

@@ -28,6 +28,8 @@ async function compileExecutable(
     compile: {
       target,
       outfile,
+      // Code that runs once never repays the JIT. The program goes back to normal after init.
+      jitPolicy: 32,
       execArgv: ["--no-install"],
       autoloadDotenv: false,
       autoloadBunfig: false,

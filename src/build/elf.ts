@@ -3,6 +3,7 @@
 import type { Architecture } from "./options.js";
 
 export const PT_LOAD = 1;
+const PT_DYNAMIC = 2;
 export const PT_NOTE = 4;
 export const PF_X = 1;
 export const PF_W = 2;
@@ -10,6 +11,12 @@ export const PF_R = 4;
 
 const ET_EXEC = 2;
 const NT_GNU_BUILD_ID = 3;
+/** The tags of a table's address and of its size: DT_STRTAB, DT_RELA and DT_JMPREL. The linker puts these last. */
+const LOADER_TABLES = [
+  [5, 10],
+  [7, 8],
+  [23, 2],
+] as const;
 const HEADER_SIZE = 64;
 const ENTRY_AT = 24;
 const SEGMENT_HEADER_SIZE = 56;
@@ -29,6 +36,8 @@ export interface Elf {
   readonly architecture: Architecture;
   readonly entry: number;
   readonly segments: readonly Segment[];
+  /** The dynamic loader's own tables (symbols, versions, relocations) all lie below this address. */
+  readonly loaderEnd: number;
   /** Identifies one exact build of a program. */
   readonly buildId: string | undefined;
 }
@@ -54,7 +63,7 @@ export function readElf(file: Uint8Array): Elf {
   );
   const notes = segments.find(({ type }) => type === PT_NOTE);
   const buildId = notes && findBuildId(view.subarray(notes.offset, notes.offset + notes.fileSize));
-  return { architecture, entry: readWord(view, ENTRY_AT), segments, buildId };
+  return { architecture, entry: readWord(view, ENTRY_AT), segments, loaderEnd: findLoaderEnd(view, segments), buildId };
 }
 
 export function writeEntry(file: Uint8Array, address: number): void {
@@ -95,6 +104,15 @@ function readSegment(view: Buffer, at: number): Segment {
 
 function readWord(view: Buffer, at: number): number {
   return Number(view.readBigUInt64LE(at));
+}
+
+function findLoaderEnd(view: Buffer, segments: readonly Segment[]): number {
+  const dynamic = segments.find(({ type }) => type === PT_DYNAMIC);
+  if (!dynamic) throw new ElfError("not a dynamically linked executable");
+  const tags = new Map<number, number>();
+  for (let at = dynamic.offset; at + 16 <= dynamic.offset + dynamic.fileSize; at += 16)
+    tags.set(readWord(view, at), readWord(view, at + 8));
+  return Math.max(...LOADER_TABLES.map(([address, size]) => (tags.get(address) ?? 0) + (tags.get(size) ?? 0)));
 }
 
 function findBuildId(notes: Buffer): string | undefined {

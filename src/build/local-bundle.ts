@@ -2,10 +2,11 @@
 
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
 import type { BuildMetafile } from "bun";
 import { bundle } from "./bundle.js";
 import { checkBundle } from "./checks.js";
+import { inputsOf } from "./inputs.js";
 import type { ProgramOptions, Progress } from "./options.js";
 import { requirePackage } from "./packages.js";
 import { copyInto, includedFiles } from "./task-files.js";
@@ -43,7 +44,7 @@ export async function localBundle(
     return {
       command: [process.execPath, "--no-install", "--no-env-file", join(cwd, "bootstrap.mjs")],
       cwd,
-      sources: [...Object.keys(metafile.inputs).map((path) => resolve(path)), ...files.values()],
+      sources: [...inputsOf(metafile), ...files.values()],
       [Symbol.dispose]: remove,
     };
   } catch (error) {

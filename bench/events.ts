@@ -1,0 +1,40 @@
+export function functionUrlEvent(rawPath: string): object {
+  const domainName = "example.lambda-url.us-east-1.on.aws";
+  return {
+    version: "2.0",
+    routeKey: "$default",
+    rawPath,
+    rawQueryString: "",
+    headers: { host: domainName, accept: "application/json", "user-agent": "bench", "x-forwarded-proto": "https" },
+    requestContext: {
+      domainName,
+      stage: "$default",
+      requestId: "id",
+      http: { method: "GET", path: rawPath, sourceIp: "192.0.2.1" },
+    },
+    isBase64Encoded: false,
+  };
+}
+
+/** An array of small records, which is harder on a JSON parser than one long string. */
+export function recordsEvent(bytes: number): object {
+  const record = (id: number): object => ({
+    id: 100_000 + id,
+    name: `customer-${100_000 + id}`,
+    active: id % 2 === 0,
+    tags: ["new", "web"],
+    total: 1000.25 + (id % 1000),
+  });
+  const count = Math.floor(bytes / (JSON.stringify(record(1)).length + 1));
+  return { records: Array.from({ length: count }, (_, id) => record(id)) };
+}
+
+/** For an AWS client that must never leave this machine. */
+export function localAws(endpoint: string): Record<string, string> {
+  return {
+    AWS_ENDPOINT_URL: endpoint,
+    AWS_ACCESS_KEY_ID: "dummy",
+    AWS_SECRET_ACCESS_KEY: "dummy",
+    AWS_EC2_METADATA_DISABLED: "true",
+  };
+}
