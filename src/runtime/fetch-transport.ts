@@ -1,3 +1,4 @@
+import { attempt } from "./errors.js";
 import type { Body } from "./service.js";
 import type { HeaderRecord, HttpReply, Transport } from "./transport.js";
 
@@ -10,6 +11,12 @@ export class FetchTransport implements Transport {
 
   constructor(address: string) {
     this.#origin = `http://${address}`;
+  }
+
+  /** Bun starts its HTTP thread on first use. This takes a millisecond off a cold start. */
+  static prepare(address: string): void {
+    // A bad address is reported by the first poll.
+    attempt(() => nativeFetch.preconnect(`http://${address}`), undefined);
   }
 
   get(path: string): Promise<HttpReply> {

@@ -26,6 +26,7 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     if (!Number.isInteger(options.concurrency) || options.concurrency < 1) {
       throw new RangeError("AWS_LAMBDA_MAX_CONCURRENCY must be a whole number, 1 or more");
     }
+    options.transport.prepare?.(options.address);
     if (options.shared) trackOverlappingInvocations();
     const service = await load();
     hooks().closed = true;

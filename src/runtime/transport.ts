@@ -20,5 +20,9 @@ export interface Transport {
   cancel(): void;
 }
 
-/** Takes `host:port`. */
-export type TransportClass = new (address: string) => Transport;
+/** An address is `host:port`. */
+export interface TransportClass {
+  new (address: string): Transport;
+  /** Starts any set-up that can go on in the background while the function initializes. */
+  prepare?(address: string): void;
+}
