@@ -16,14 +16,15 @@ export function functionUrlEvent(rawPath: string): object {
   };
 }
 
-/** An array of small records, which is harder on a JSON parser than one long string. */
-export function recordsEvent(bytes: number): object {
+/** An array of records, each with a text of the given length. */
+export function recordsEvent(bytes: number, textLength: number): object {
   const record = (id: number): object => ({
     id: 100_000 + id,
     name: `customer-${100_000 + id}`,
     active: id % 2 === 0,
     tags: ["new", "web"],
     total: 1000.25 + (id % 1000),
+    ...(textLength > 0 && { text: `${id}`.padEnd(textLength, " lorem ipsum") }),
   });
   const count = Math.floor(bytes / (JSON.stringify(record(1)).length + 1));
   return { records: Array.from({ length: count }, (_, id) => record(id)) };

@@ -98,7 +98,7 @@ async function recordAll(samples: readonly Sample[], architecture: Architecture)
 }
 
 try {
-  for (const architecture of process.env.ONLY ? [process.env.ONLY as Architecture] : (["x64", "arm64"] as const)) {
+  for (const architecture of ["x64", "arm64"] as const) {
     const small = await recordAll(SMALL, architecture);
     const large = (await recordAll(LARGE, architecture)).difference(small);
     const { buildId = "" } = readElf(readFileSync(join(outdir, "bootstrap")));

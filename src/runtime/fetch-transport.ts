@@ -5,6 +5,8 @@ import type { HeaderRecord, HttpReply, Transport } from "./transport.js";
 // Taken before user code loads, because tracers and mocks patch the global.
 const nativeFetch = globalThis.fetch;
 
+const ACCEPTED: HttpReply = { status: 202, headers: { get: () => null }, body: new Uint8Array() };
+
 export class FetchTransport implements Transport {
   readonly #origin: string;
   #polls = new AbortController();
@@ -35,6 +37,8 @@ export class FetchTransport implements Transport {
 
   async #send(path: string, init: BunFetchRequestInit): Promise<HttpReply> {
     const response = await nativeFetch(this.#origin + path, init);
+    // "Accepted" says all there is to say, and reading more of it would slow every invocation.
+    if (response.status === 202) return ACCEPTED;
     return { status: response.status, headers: response.headers, body: await response.bytes() };
   }
 }

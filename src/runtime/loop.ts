@@ -4,6 +4,7 @@ import { type ClientOptions, type Delivery, RuntimeClient } from "./client.js";
 import { runAs } from "./current.js";
 import { describeError, type ErrorReport } from "./errors.js";
 import type { Invocation } from "./invocation.js";
+import { memoryGuard } from "./memory.js";
 import { isBody, type Reply, type Service } from "./service.js";
 
 export interface LoopOptions extends ClientOptions {
@@ -22,6 +23,7 @@ export class Loop {
   readonly #resting: RuntimeClient[];
   readonly #waiting = new Set<RuntimeClient>();
   readonly #serving = new Set<Invocation>();
+  readonly #guardMemory = memoryGuard();
   readonly #onQuiet: (() => void)[] = [];
 
   constructor(service: Service, options: LoopOptions) {
@@ -82,6 +84,7 @@ export class Loop {
     if (isBody(reply)) await client.respond(invocation, reply, this.#service.contentType);
     else if (reply) await client.stream(invocation, reply, (error) => this.#report(invocation, error));
     await invocation.end();
+    this.#guardMemory(event.length + (isBody(reply) ? reply.length : 0));
     this.#serving.delete(invocation);
   }
 

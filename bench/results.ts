@@ -1,0 +1,38 @@
+import type { Runtime } from "./runtimes.js";
+import { median } from "./statistics.js";
+
+export const FIGURES = {
+  coldStorageMs: "Cold storage ms",
+  readMB: "MB read",
+  startMs: "Cached start ms",
+  earlyUs: "First 100 µs",
+  p50Us: "p50 µs",
+  p99Us: "p99 µs",
+  cpuUs: "CPU µs",
+  peakMB: "Peak MB",
+};
+
+export type Figure = keyof typeof FIGURES;
+
+/** Each round's value of each figure. */
+export class Results {
+  readonly #samples = new Map<string, number[]>();
+
+  add(workload: string, runtime: Runtime, figures: Partial<Record<Figure, number>>): void {
+    for (const [figure, value] of Object.entries(figures)) {
+      this.#samples.set(`${workload} ${runtime} ${figure}`, [
+        ...this.samples(workload, runtime, figure as Figure),
+        value,
+      ]);
+    }
+  }
+
+  samples(workload: string, runtime: Runtime, figure: Figure): readonly number[] {
+    return this.#samples.get(`${workload} ${runtime} ${figure}`) ?? [];
+  }
+
+  /** NaN if it was not measured. */
+  median(workload: string, runtime: Runtime, figure: Figure): number {
+    return median(this.samples(workload, runtime, figure));
+  }
+}

@@ -1,0 +1,54 @@
+// What the benchmark runs.
+
+import { functionUrlEvent, recordsEvent } from "./events.js";
+
+export interface Workload {
+  readonly name: string;
+  readonly entry: string;
+  /** The same job as a Node.js handler, for the peer and the baseline. */
+  readonly handler: string;
+  readonly event: string;
+  /** A part of the right reply. */
+  readonly reply: string;
+  readonly calls: number;
+  readonly timesStart: boolean;
+}
+
+const ECHO = "examples/echo/index.ts";
+const ADA = JSON.stringify({ name: "Ada" });
+const SMALL = { event: ADA, reply: ADA, calls: 10_000, timesStart: true };
+
+function largeEcho(name: string, megabytes: number, textLength: number): Workload {
+  const event = JSON.stringify(recordsEvent(megabytes * 1e6, textLength));
+  return {
+    name,
+    entry: ECHO,
+    handler: ECHO,
+    event,
+    reply: event,
+    calls: Math.ceil(110 / megabytes),
+    timesStart: false,
+  };
+}
+
+export const WORKLOADS: readonly Workload[] = [
+  { ...SMALL, name: "echo", entry: ECHO, handler: ECHO },
+  {
+    ...SMALL,
+    name: "hello",
+    entry: "examples/hello/index.ts",
+    handler: "bench/workloads/hello-handler.ts",
+    reply: "Hello, Ada!",
+  },
+  { ...SMALL, name: "raw", entry: "examples/raw/index.ts", handler: ECHO },
+  {
+    ...SMALL,
+    name: "hono",
+    entry: "bench/workloads/hono.ts",
+    handler: "bench/workloads/hono-handler.ts",
+    event: JSON.stringify(functionUrlEvent("/hello/Ada")),
+    reply: "Hello, Ada!",
+  },
+  // A parser's speed depends on the shape: "text" has 1 KB strings, as a queue's batch does, and "dense" has none.
+  ...[0.5, 1, 5].flatMap((size) => [largeEcho(`text-${size}MB`, size, 1000), largeEcho(`dense-${size}MB`, size, 0)]),
+];
