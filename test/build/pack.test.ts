@@ -1,0 +1,95 @@
+import { describe, expect, setDefaultTimeout, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { Sandbox } from "bunstrap/testing";
+import manifest from "../../package.json";
+import { PF_W, PT_LOAD, readElf } from "../../src/build/elf.js";
+import { pack } from "../../src/build/pack/pack.js";
+import { PAGE, PROFILED_BUN } from "../../src/build/pack/profile.js";
+import { executable } from "../support/lambda.js";
+import { folder, HANG_MS, QEMU, run, testWith } from "../support/tools.js";
+
+setDefaultTimeout(HANG_MS);
+
+const LOADERS = { x64: "/lib64/ld-linux-x86-64.so.2", arm64: "/usr/aarch64-linux-gnu/lib/ld-linux-aarch64.so.1" };
+
+test("the profiles are those of the pinned Bun", () => {
+  expect(PROFILED_BUN).toBe(manifest.dependencies.bun);
+});
+
+test("another build of Bun is left unpacked", async () => {
+  const file = readFileSync(await executable("memory.ts", { pack: false }));
+  expect(pack(file, false)).toBeDefined();
+  file[file.indexOf(readElf(file).buildId, 0, "hex")] ^= 1;
+  expect(pack(file, false)).toBeUndefined();
+});
+
+describe.each([
+  ["x64", []],
+  ["arm64", QEMU],
+])("on %s", (arch, emulator) => {
+  const target = `bun-linux-${arch}`;
+  const needs = (...tools) => testWith(...emulator.slice(0, 1), ...tools);
+
+  /** What a process holds in Bun's read-only segments, and what it should hold. */
+  async function memoryOf(pack, prefix = emulator) {
+    const file = readFileSync(await executable("memory.ts", { target, pack: false }));
+    const segments = readElf(file).segments.filter(({ type, flags }) => type === PT_LOAD && !(flags & PF_W));
+    // The first page holds the ELF headers, which packing changes.
+    const skip = ({ offset }) => (offset === 0 ? PAGE : 0);
+    const expected = segments.map((it) => Bun.hash.crc32(file.subarray(it.offset + skip(it), it.offset + it.fileSize)));
+    const path = await executable("memory.ts", { target, pack });
+    await using lambda = await Sandbox.start({ command: [...prefix, path], cwd: dirname(path), initTimeoutMs: 60_000 });
+    const outcome = await lambda.invoke(segments.map((it) => [it.address + skip(it), it.fileSize - skip(it)]));
+    expect(expected).toHaveLength(2);
+    return { ...outcome.json(), expected };
+  }
+
+  test("packing moves megabytes of pages to the end, and leaves their old place blank", async () => {
+    const [plain, packed] = await Promise.all(
+      [false, true].map(async (pack) => readFileSync(await executable("memory.ts", { target, pack }))),
+    );
+    const pages = (file) =>
+      Array.from({ length: file.length / PAGE }, (_, index) =>
+        Bun.hash(file.subarray(index * PAGE, (index + 1) * PAGE)),
+      );
+    const [before, after] = [pages(plain), pages(packed)];
+    const changed = [...before.keys()].filter((index) => index > 0 && before[index] !== after[index]);
+    const appended = new Set(after.slice(before.length));
+    expect(changed.length).toBeGreaterThan(1000);
+    expect(new Set(changed.map((index) => after[index]))).toEqual(new Set([Bun.hash(Buffer.alloc(PAGE))]));
+    expect(changed.filter((index) => !appended.has(before[index]))).toEqual([]);
+  });
+
+  needs()("a packed process holds the same bytes at the same addresses, and no more open files", async () => {
+    const [plain, packed] = [await memoryOf(false), await memoryOf(true)];
+    expect(plain.hashes).toEqual(plain.expected);
+    expect(packed).toEqual(plain);
+  });
+
+  needs()("so does one whose /proc/self/exe is another file", async () => {
+    const { hashes, expected } = await memoryOf(true, [...emulator, LOADERS[arch]]);
+    expect(hashes).toEqual(expected);
+  });
+
+  if (arch === "x64") {
+    needs("strace")("so does one that cannot open /proc/self/exe", async () => {
+      const trace = `${folder()}/trace`;
+      const strace = ["strace", "-o", trace, "-e", "trace=open", "-e", "inject=open:error=ENOENT:when=1"];
+      const { hashes, expected } = await memoryOf(true, strace);
+      expect(readFileSync(trace, "utf8")).toMatch(/"\/proc\/self\/exe".*INJECTED/);
+      expect(hashes).toEqual(expected);
+    });
+  } else {
+    // Under qemu's larger pages Bun's JavaScript engine aborts, packed or not. These are what it can do there.
+    needs().each([
+      [16_384, ["build", "--minify", "a.ts"], "console.log(42)"],
+      [65_536, ["--version"], PROFILED_BUN],
+    ])("Bun starts with pages of %d bytes", async (size, args, output) => {
+      const cwd = folder({ "a.ts": "console.log((6 * 7) as number);" });
+      const command = [...QEMU, "-p", String(size), await executable("memory.ts", { target, pack: true }), ...args];
+      const result = await run(command, { cwd, env: { BUN_BE_BUN: "1" } });
+      expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining(output) });
+    });
+  }
+});
