@@ -16,7 +16,9 @@ function pinnedBun() {
     const name = `@oven/bun-${system}-${process.arch === "arm64" ? "aarch64" : process.arch}`;
     const binary = process.platform === "win32" ? "bun.exe" : "bun";
     // The binary stays in its platform's package, unless the install script ran and moved it.
-    const candidates = [name, `${name}-musl`].map((id) => folderOf(id, bunFolder)).map((folder) => folder && path.join(folder, "bin", binary));
+    const candidates = [name, `${name}-musl`]
+        .map((id) => folderOf(id, bunFolder))
+        .map((folder) => folder && path.join(folder, "bin", binary));
     const isBinary = (file) => (fs.statSync(file ?? "", { throwIfNoEntry: false })?.size ?? 0) > 1 << 20;
     return [...candidates, path.join(bunFolder, "bin", "bun.exe")].find(isBinary);
 }

@@ -19,7 +19,7 @@ export function addProgramFlags(command: Command): Command {
     .option("--handler <name>", "the export to serve (default: handler, else the default export)")
     .addOption(new Option("--transport <name>", "how to reach the Runtime API (default: fetch)").choices(TRANSPORTS))
     .option("--stream", "stream a fetch handler's responses")
-    .addOption(new Option("--no-stream").hideHelp())
+    .option("--no-stream", "buffer them")
     .option("--include <path>", "ship a file, folder or glob beside the code (repeatable)", append)
     .option("--external <package>", "ship a package as files, with the target's binaries (repeatable)", append);
 }

@@ -1,6 +1,7 @@
 // The "bunstrap" key of package.json. Each setting is a flag's name, and the flag wins.
 
 import { existsSync } from "node:fs";
+import { basename } from "node:path";
 import Type, { type Static } from "typebox";
 import { Errors } from "typebox/value";
 import { TARGETS, TRANSPORTS } from "../build/options.js";
@@ -22,7 +23,7 @@ const Fields = {
   external: Type.Array(Text),
   zip: Type.Boolean(),
   pack: Type.Boolean(),
-  name: Text,
+  name: Type.String({ pattern: "^[\\w-]{1,64}$" }),
   timeout: Type.Number({ exclusiveMinimum: 0, maximum: 900 }),
   memory: Type.Integer({ minimum: 128, maximum: 10_240 }),
   env: Type.Record(Type.String(), Type.String()),
@@ -36,6 +37,14 @@ const Fields = {
   bucket: Text,
 };
 
+/** Where the schema's own words would not help. */
+const PROBLEMS: Readonly<Record<string, string>> = {
+  url: "must be iam or public",
+  name: "must have 1 to 64 letters, digits, dashes and underscores",
+  timeout: "must be a number of seconds, above 0 and at most 900",
+  memory: "must be a whole number of megabytes, from 128 to 10240",
+};
+
 const SettingsSchema = Type.Partial(Type.Object(Fields));
 
 export type Settings = Static<typeof SettingsSchema>;
@@ -47,9 +56,26 @@ export function withSettings<Flags extends Settings>(flags: Flags, entry: string
   return { ...stored, ...flags, ...(entry && { entry }), env: { ...stored.env, ...flags.env } };
 }
 
+/** The package's name, else the folder's. */
+export function projectName(): string {
+  return toFunctionName(basename(String(readManifest().name ?? process.cwd())));
+}
+
+export function toFunctionName(name: string): string {
+  return (
+    name
+      .replace(/[^\w-]+/g, "-")
+      .replace(/^[-_]+|-+$/g, "")
+      .slice(0, 64) || "function"
+  );
+}
+
+function readManifest(): { readonly name?: unknown; readonly bunstrap?: Settings } {
+  return existsSync("package.json") ? Object(parseJsonText(readText("package.json"), "package.json")) : {};
+}
+
 function readSettings(): Settings {
-  if (!existsSync("package.json")) return {};
-  const settings = Object(parseJsonText(readText("package.json"), "package.json")).bunstrap ?? {};
+  const settings = readManifest().bunstrap ?? {};
   if (typeof settings !== "object" || Array.isArray(settings))
     throw new UserError('"bunstrap" in package.json must be an object');
   const unknown = Object.keys(settings).find((key) => !Object.hasOwn(Fields, key));
@@ -67,5 +93,5 @@ function check(settings: Settings, describe: (key: string) => string): void {
   if (!error) return;
   const key = error.instancePath.split("/")[1] ?? "";
   const problem = error.keyword === "enum" ? `must be one of: ${error.params.allowedValues.join(", ")}` : error.message;
-  throw new UserError(`${describe(key)} ${key === "url" ? "must be iam or public" : problem}`);
+  throw new UserError(`${describe(key)} ${PROBLEMS[key] ?? problem}`);
 }

@@ -22,6 +22,21 @@ export function asText(text: string): string {
   return lines.replace(/[^\P{Cc}\n\t]/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 
+export function printError(message: string): void {
+  note(`${paint("red", "error:")} ${asText(message)}`);
+}
+
+export function printLog(line: string): void {
+  note(/^(START|END|REPORT) RequestId: /.test(line) ? paint("dim", asText(line)) : asText(line));
+}
+
+/** Resolves on Ctrl-C and its kin, which then no longer end the process: the caller cleans up first. */
+export function interrupted(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => resolve());
+  });
+}
+
 export const progress: Progress = {
   step: (message) => note(paint("dim", `${message}…`)),
   warn: (message) => note(`${paint("yellow", "warning:")} ${message}`),

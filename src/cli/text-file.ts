@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { UserError } from "../user-error.js";
 
-export function readBytes(path: string): Uint8Array {
+function readBytes(path: string): Uint8Array {
   try {
     return readFileSync(path);
   } catch (error) {
@@ -14,7 +14,7 @@ export function readBytes(path: string): Uint8Array {
   }
 }
 
-/** UTF-8 or UTF-16, with or without a byte-order mark. Anything else would be a guess. */
+/** UTF-8 or UTF-16, with or without a byte-order mark; anything else would be a guess. Lines end in LF. */
 export function decodeText(bytes: Uint8Array, source: string): string {
   const [first, second] = bytes;
   // Without a mark, UTF-16 shows in the zero half of its first, ASCII, character.
@@ -32,7 +32,7 @@ export function decodeText(bytes: Uint8Array, source: string): string {
   }
   if (text.includes("\0"))
     throw new UserError(`${source}:${lineOf(text.indexOf("\0"))} has a zero byte, so it is not text. Save it as UTF-8`);
-  return text.replace(/^\ufeff+/, "");
+  return text.replace(/^\ufeff+/, "").replace(/\r+\n|\r/g, "\n");
 }
 
 export function readText(path: string): string {

@@ -1,0 +1,21 @@
+import lambda = require("aws-cdk-lib/aws-lambda");
+import type { Construct } from "constructs";
+export interface BunstrapFunctionProps extends lambda.FunctionOptions {
+    /** The module that exports the handler, absolute or relative to the working directory. */
+    readonly entry: string;
+    /** The export to serve. Default: `handler`, else the default export. */
+    readonly handler?: string;
+    readonly transport?: "fetch" | "socket";
+    /** Streams a fetch handler's responses. */
+    readonly stream?: boolean;
+    /** Files, folders and globs to ship beside the code. */
+    readonly include?: readonly string[];
+    /** Packages to ship as files, with the target's binaries. */
+    readonly external?: readonly string[];
+    /** Page packing. Default: true. */
+    readonly pack?: boolean;
+}
+/** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
+export declare class BunstrapFunction extends lambda.Function {
+    constructor(scope: Construct, id: string, props: BunstrapFunctionProps);
+}

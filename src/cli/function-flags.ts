@@ -1,0 +1,15 @@
+// The flags that configure a function, locally or on Lambda.
+
+import type { Command } from "commander";
+import { addVariable } from "./variables.js";
+
+export const DEFAULT_TIMEOUT_S = 30;
+export const DEFAULT_MEMORY_MB = 512;
+
+export function addFunctionFlags(command: Command): Command {
+  return command
+    .option("--timeout <seconds>", `the time limit of an invocation (default: ${DEFAULT_TIMEOUT_S})`, Number)
+    .option("--memory <MB>", `the memory size (default: ${DEFAULT_MEMORY_MB})`, Number)
+    .option("--env <NAME=value>", "set an environment variable (repeatable)", addVariable)
+    .option("--env-file <path>", "set the variables of a file of NAME=value lines");
+}

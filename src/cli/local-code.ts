@@ -1,0 +1,100 @@
+// What `invoke` and `dev` run, and their shared flags.
+
+import { statSync } from "node:fs";
+import type { Command } from "commander";
+import { localBundle } from "../build/local-bundle.js";
+import { type Code, LocalFunction } from "../emulator/local-function.js";
+import { attempt } from "../runtime/errors.js";
+import { UserError } from "../user-error.js";
+import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "./function-flags.js";
+import { addProgramFlags, programOptions } from "./program-flags.js";
+import type { Settings } from "./settings.js";
+import { printLog, progress } from "./terminal.js";
+import { readEnvFile, type VariableValues } from "./variables.js";
+
+/** The shell's variables bring AWS credentials along, but must not pose as Lambda's own. */
+const LAMBDAS_OWN = /^(TZ$|_X_AMZN_|AWS_LAMBDA_(?!LOG_(FORMAT|LEVEL)$))/;
+
+export function addLocalFlags(command: Command): Command {
+  return addFunctionFlags(addProgramFlags(command))
+    .option("--name <name>", "the function's name (default: function)")
+    .option("--command <line>", "run this shell command as the runtime, in place of an entry");
+}
+
+export function localFunction(settings: Settings, code: LocalCode): LocalFunction {
+  const { name = "function", timeout = DEFAULT_TIMEOUT_S, memory = DEFAULT_MEMORY_MB } = settings;
+  return new LocalFunction({
+    name,
+    timeoutMs: timeout * 1000,
+    memoryMB: memory,
+    code: () => code.get(),
+    onLog: printLog,
+  });
+}
+
+/** The latest build. It compares file times, as watchers miss saves in containers and on shared drives. */
+export class LocalCode {
+  /** Called after each build that changes anything, with its error if it failed. */
+  onBuild: (problem: string | undefined, tookMs: number) => void = () => {};
+  readonly #settings: Settings;
+  readonly #flagVariables: VariableValues | undefined;
+  readonly #program: ReturnType<typeof programOptions> | undefined;
+  #stamps = new Map<string, string>();
+  #latest: Code | UserError | undefined;
+  #checking: Promise<Code | UserError> | undefined;
+
+  constructor(settings: Settings, flags: Settings, entry: string | undefined) {
+    if (entry && flags.command) throw new UserError("--command runs in place of an entry. Give only one of them");
+    this.#settings = settings;
+    this.#flagVariables = flags.env;
+    this.#program = settings.command && !entry ? undefined : programOptions(settings);
+  }
+
+  get isStale(): boolean {
+    return [...this.#stamps].some(([path, stamp]) => stampOf(path) !== stamp);
+  }
+
+  /** A failed build is always tried again: its cure may be a file that does not exist yet. */
+  get(): Promise<Code | UserError> {
+    if (this.#checking) return this.#checking.then((code) => (this.isStale ? this.get() : code));
+    if (this.#latest && !(this.#latest instanceof UserError) && !this.isStale) return Promise.resolve(this.#latest);
+    this.#checking = this.#rebuild().finally(() => {
+      this.#checking = undefined;
+    });
+    return this.#checking;
+  }
+
+  async #rebuild(): Promise<Code | UserError> {
+    const [previous, started] = [this.#latest, performance.now()];
+    this.#stamps = new Map([...this.#stamps.keys()].map((path) => [path, stampOf(path)]));
+    this.#watch([this.#program?.entry, this.#settings.envFile]);
+    const latest = await this.#build().catch((error: Error) => new UserError(error.message));
+    this.#latest = latest;
+    const problem = latest instanceof UserError ? latest.message : undefined;
+    const isSame = previous instanceof UserError && previous.message === problem;
+    if (!isSame) this.onBuild(problem, performance.now() - started);
+    return latest;
+  }
+
+  async #build(): Promise<Code> {
+    const { command = "", envFile, env: stored } = this.#settings;
+    const inherited = Object.entries(process.env).filter(([name]) => !LAMBDAS_OWN.test(name));
+    const env = { ...Object.fromEntries(inherited), ...stored, ...readEnvFile(envFile), ...this.#flagVariables };
+    if (!this.#program) {
+      const shell = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
+      return { command: [...shell, command], env, [Symbol.dispose]() {} };
+    }
+    const bundle = await localBundle(this.#program, progress);
+    this.#watch(bundle.sources.filter((path) => !/[\\/]node_modules[\\/]/.test(path)));
+    return { ...bundle, env };
+  }
+
+  #watch(paths: readonly (string | undefined)[]): void {
+    for (const path of paths) if (path && !this.#stamps.has(path)) this.#stamps.set(path, stampOf(path));
+  }
+}
+
+function stampOf(path: string): string {
+  const stats = attempt(() => statSync(path), undefined);
+  return `${stats?.ino} ${stats?.ctimeMs} ${stats?.size}`;
+}

@@ -1,0 +1,31 @@
+// Lambda's rules for variables. They are checked here, because its own refusals quote the values.
+
+import { UserError } from "../user-error.js";
+
+const MAX_BYTES = 4096;
+const RESERVED = new RegExp(
+  `^(${[
+    "LAMBDA_(TASK_ROOT|RUNTIME_DIR)",
+    "AWS_(EXECUTION_ENV|REGION|DEFAULT_REGION|ACCESS_KEY|ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN)",
+    "AWS_LAMBDA_(FUNCTION_(NAME|VERSION|MEMORY_SIZE)|LOG_(GROUP|STREAM)_NAME|RUNTIME_API|MAX_CONCURRENCY)",
+    "AWS_LAMBDA_(METADATA_(API|TOKEN)|INITIALIZATION_TYPE)",
+  ].join("|")})$`,
+);
+
+export function checkVariables(variables: Readonly<Record<string, string>>): void {
+  for (const name of Object.keys(variables)) {
+    if (RESERVED.test(name))
+      throw new UserError(`Lambda sets ${name} itself. Leave it out of the function's variables`);
+    if (!/^[a-zA-Z]\w+$/.test(name)) {
+      throw new UserError(
+        `Lambda refuses the variable name ${name}. Use a letter, then letters, digits or underscores`,
+      );
+    }
+  }
+  const bytes = Buffer.byteLength(JSON.stringify(variables));
+  if (bytes > MAX_BYTES) {
+    throw new UserError(
+      `The variables take ${bytes} bytes, and Lambda allows ${MAX_BYTES}. Move some to bunstrap/secrets`,
+    );
+  }
+}

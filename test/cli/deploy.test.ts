@@ -1,0 +1,209 @@
+import { expect, setDefaultTimeout, test } from "bun:test";
+import { randomBytes } from "node:crypto";
+import { readFileSync, writeFileSync } from "node:fs";
+import { mockAws } from "../support/aws.js";
+import { cli, folder, HANG_MS } from "../support/tools.js";
+
+setDefaultTimeout(HANG_MS);
+
+const ROLE = "arn:aws:iam::123456789012:role/given";
+/** Where the executable is not the point, this zips kilobytes. */
+const QUICK = ["--target=node", `--role=${ROLE}`];
+
+function project(aws, files = {}) {
+  const cwd = folder({
+    "package.json": '{"name":"@shop/orders"}',
+    "index.ts": "export const handler = async () => 1;",
+    ...files,
+  });
+  const deploy = async (args = [], env = {}) => {
+    const result = await cli(["deploy", ...args], { cwd, env: { ...aws.env, ...env } });
+    return { ...result, writes: aws.writes.splice(0) };
+  };
+  return {
+    cwd,
+    deploy,
+    zipHash: (name = "function") => Bun.SHA256.hash(readFileSync(`${cwd}/dist/${name}.zip`), "base64"),
+  };
+}
+
+test("a first deploy makes a role and waits for it; later ones change only what differs", async () => {
+  await using aws = mockAws();
+  const { cwd, deploy, zipHash } = project(aws);
+  expect(await deploy(["--target=bun-linux-arm64", "--env=KEY=hunter2"])).toMatchObject({
+    code: 0,
+    writes: ["CreateRole", "AttachRolePolicy", "CreateFunction"],
+    stdout: expect.stringContaining("function:orders"),
+    stderr: expect.stringContaining("Waiting for IAM"),
+  });
+  expect(aws.roles["bunstrap-orders"]).toMatchObject({
+    trust: { Statement: [{ Principal: { Service: "lambda.amazonaws.com" } }] },
+    policy: "arn:aws:iam::aws:policy/service-role/AWSLambdaBasicExecutionRole",
+  });
+  const created = {
+    Runtime: "provided.al2023",
+    Architectures: ["arm64"],
+    State: "Active",
+    MemorySize: 512,
+    Timeout: 30,
+  };
+  expect(aws.functions.orders).toMatchObject({ ...created, CodeSha256: zipHash() });
+
+  expect(await deploy()).toMatchObject({ code: 0, writes: [], stdout: expect.stringContaining("up to date") });
+
+  Object.assign(aws.functions.orders, { Timeout: 7, Environment: { Variables: { KEY: "hunter2", BY_HAND: "1" } } });
+  writeFileSync(`${cwd}/index.ts`, "export const handler = async () => 2;");
+  const { writes, stdout, stderr } = await deploy(["--memory=1024", "--env=KEY=hunter3"]);
+  expect(writes).toEqual(["UpdateConfiguration", "UpdateCode"]);
+  expect(stdout + stderr).not.toContain("hunter");
+  expect(aws.functions.orders).toMatchObject({
+    ...created,
+    MemorySize: 1024,
+    Timeout: 7,
+    CodeSha256: zipHash(),
+    LastUpdateStatus: "Successful",
+  });
+  expect(aws.functions.orders.Environment.Variables).toEqual({ KEY: "hunter3", BY_HAND: "1" });
+});
+
+test("a zip over 50 MB goes through a bucket that is made for it", async () => {
+  await using aws = mockAws();
+  const { deploy, zipHash } = project(aws, { "data.bin": randomBytes(3e6) });
+  expect(await deploy(["--include=data.bin", `--role=${ROLE}`, "--region=eu-west-1"])).toMatchObject({
+    code: 0,
+    writes: ["CreateBucket", "PutBucketLifecycle", "PutObject", "CreateFunction"],
+  });
+  expect(aws.buckets["bunstrap-123456789012-eu-west-1"].configuration).toContain("eu-west-1");
+  expect(aws.functions.orders).toMatchObject({ CodeSha256: zipHash(), Architectures: ["x86_64"], Role: ROLE });
+
+  aws.buckets["bunstrap-123456789012-us-east-1"] = { owner: "a stranger", objects: {} };
+  expect(await deploy(["--include=data.bin", `--role=${ROLE}`, "--name=second"])).toMatchObject({
+    code: 1,
+    writes: [],
+  });
+});
+
+test("--bucket is used as it is", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws);
+  expect(await deploy([...QUICK, "--bucket=mine"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("leave out --bucket"),
+  });
+  aws.buckets.mine = { objects: {} };
+  expect((await deploy([...QUICK, "--bucket=mine"])).writes).toEqual(["PutObject", "CreateFunction"]);
+  expect(aws.functions.orders).toMatchObject({ Runtime: "nodejs24.x", Handler: "index.handler" });
+});
+
+test("a Function URL has IAM auth until public is asked for, and can be closed again", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws);
+  expect((await deploy([...QUICK, "--url"])).stdout).toContain("https://orders.lambda-url.example/");
+  expect([aws.urls.orders.AuthType, aws.statements.orders]).toEqual(["AWS_IAM", undefined]);
+
+  expect((await deploy([...QUICK, "--url=public"])).writes).toEqual(["UpdateUrl", "AddPermission", "AddPermission"]);
+  expect(aws.statements.orders).toMatchObject([
+    { Principal: "*", Action: "lambda:InvokeFunctionUrl", FunctionUrlAuthType: "NONE" },
+    { Principal: "*", Action: "lambda:InvokeFunction", InvokedViaFunctionUrl: true },
+  ]);
+  for (const args of [[], ["--url"], ["--url=public"]]) expect((await deploy([...QUICK, ...args])).writes).toEqual([]);
+
+  await deploy([...QUICK, "--stream"]);
+  expect(aws.urls.orders).toMatchObject({ AuthType: "NONE", InvokeMode: "RESPONSE_STREAM" });
+  expect((await deploy([...QUICK, "--url=iam"])).stderr).toContain("only does so with --stream");
+  expect([aws.urls.orders.AuthType, aws.statements.orders]).toEqual(["AWS_IAM", []]);
+});
+
+test("--layer publishes a version, unless the latest is the same", async () => {
+  await using aws = mockAws();
+  const { deploy, zipHash } = project(aws);
+  expect(await deploy(["--layer", "--target=bun-linux-arm64"])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("layer:bunstrap-arm64:1"),
+  });
+  expect(aws.layers["bunstrap-arm64"]).toMatchObject([
+    {
+      CompatibleRuntimes: ["provided.al2023"],
+      CompatibleArchitectures: ["arm64"],
+      Content: { CodeSha256: zipHash("layer") },
+    },
+  ]);
+  expect(await deploy(["--layer", "--target=bun-linux-arm64"])).toMatchObject({ code: 0, writes: [] });
+});
+
+test("--dry-run prints the plan and changes nothing, even when AWS refuses to answer", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws);
+  const args = ["--target=node", "--dry-run", "--url=public", "--env=KEY=hunter2"];
+  const { stdout, code, writes } = await deploy(args);
+  expect([code, writes]).toEqual([0, []]);
+  expect(stdout).toMatch(/1\. Create the role[\s\S]*3\. Create the function orders .*KEY\)[\s\S]*6\. Allow/);
+  aws.intercept = () => [403, "AccessDeniedException", "No"];
+  expect(await deploy(args)).toMatchObject({ code: 0, stdout, stderr: expect.stringContaining("assumes") });
+});
+
+test("the settings' env file stays local, and --env-file goes up", async () => {
+  await using aws = mockAws();
+  const bunstrap = { name: "x".repeat(64), env: { STAGE: "prod" }, envFile: "local.env" };
+  const { deploy } = project(aws, {
+    "package.json": JSON.stringify({ bunstrap }),
+    "local.env": "LOCAL=1",
+    "prod.env": "UP=1",
+  });
+  await deploy(["--target=node"]);
+  await deploy(["--target=node", "--env-file=prod.env"]);
+  expect(aws.functions[bunstrap.name].Environment.Variables).toEqual({ STAGE: "prod", UP: "1" });
+});
+
+test("an update waits for another's, and reports one that fails later", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws);
+  await deploy(QUICK);
+  Object.assign(aws.functions.orders, { LastUpdateStatus: "InProgress", looks: 2 });
+  expect(await deploy([...QUICK, "--timeout=5"])).toMatchObject({ code: 0, writes: ["UpdateConfiguration"] });
+  aws.failure = "The subnet is full";
+  expect(await deploy([...QUICK, "--timeout=6"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("The subnet is full"),
+  });
+  expect(await deploy(QUICK)).toMatchObject({ code: 0, writes: ["UpdateCode"] });
+});
+
+test("variables that someone else holds or has just changed are never overwritten", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws);
+  await deploy(QUICK);
+  aws.intercept = (route) => {
+    if (route === "PUT configuration") aws.functions.orders.RevisionId = "newer";
+  };
+  expect(await deploy([...QUICK, "--env=AB=1"])).toMatchObject({
+    writes: [],
+    stderr: expect.stringContaining("Deploy again"),
+  });
+  aws.functions.orders.Environment = { Error: { ErrorCode: "AccessDeniedException" } };
+  expect(await deploy([...QUICK, "--env=AB=1"])).toMatchObject({
+    writes: [],
+    stderr: expect.stringContaining("would erase"),
+  });
+});
+
+test.each([
+  [[], { AWS_REGION: undefined }, "--region"],
+  [[], { AWS_ACCESS_KEY_ID: undefined }, "Sign in"],
+  [["--role=absent"], {}, "no role named absent"],
+  [["--name=a b"], {}, "--name must have"],
+  [["--timeout=1.5"], {}, "whole seconds"],
+  [["--memory=64"], {}, "from 128"],
+  [["--env=AWS_SECRET_ACCESS_KEY=hunter2"], {}, "Lambda sets AWS_SECRET_ACCESS_KEY itself"],
+  [[`--env=BIG=${"hunter2".repeat(600)}`], {}, "Lambda allows 4096"],
+  [["--env=QUOTED=hunter2"], {}, 'Refused: {"Variables":{"QUOTED":"***"}}'],
+  [["--layer", "--url"], {}, "cannot be used with"],
+])("a mistake is a short error without secrets (%#)", async (args, env, message) => {
+  await using aws = mockAws();
+  aws.intercept = (_, { Environment }) =>
+    Environment && [400, "InvalidParameterValueException", `Refused: ${JSON.stringify(Environment)}`];
+  const { code, stderr, writes } = await project(aws).deploy([...QUICK, ...args], env);
+  expect([code, writes, stderr]).toEqual([1, [], expect.stringContaining(message)]);
+  expect(stderr.slice(stderr.indexOf("error:")).trim().split("\n").length).toBeLessThanOrEqual(2);
+  expect(stderr).not.toContain("hunter2");
+});

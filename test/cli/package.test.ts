@@ -1,0 +1,102 @@
+// The package as users get it: installed outside the checkout. These tests use the npm registry.
+
+import { expect, setDefaultTimeout, test } from "bun:test";
+import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { dirname } from "node:path";
+import { Sandbox } from "bunstrap/testing";
+import manifest from "../../package.json";
+import { filesUnder } from "../../src/build/task-files.js";
+import { cli, folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
+import { TSC } from "../support/tsc.js";
+
+setDefaultTimeout(2 * HANG_MS);
+
+const BUN = process.execPath;
+/** Scripts call `bun`, which a machine with only npm has nowhere else. */
+const env = { PATH: `${dirname(BUN)}:${process.env.PATH}` };
+
+async function succeeds(command, cwd) {
+  const { code, stdout, stderr } = await run(command, { cwd, env });
+  expect(code, stdout + stderr).toBe(0);
+  return stdout + stderr;
+}
+
+const SOURCES = {
+  async tarball() {
+    const path = `${folder()}/bunstrap.tgz`;
+    await succeeds([BUN, "pm", "pack", "--filename", path], ROOT);
+    return path;
+  },
+  async git() {
+    const repository = folder();
+    for (const name of [...manifest.files, "package.json"])
+      cpSync(`${ROOT}/${name}`, `${repository}/${name}`, { recursive: true });
+    const git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"];
+    for (const args of [["init"], ["add", "."], ["commit", "-m", "Test"]])
+      await succeeds([...git, ...args], repository);
+    return `git+file://${repository}`;
+  },
+};
+
+for (const source of ["tarball", "git"]) {
+  for (const [installer, add, exec] of [
+    ["npm", ["npm", "install", "--prefer-offline", "--no-audit"], ["npx", "--no-install"]],
+    ["Bun", [BUN, "add"], [BUN, "run"]],
+  ]) {
+    testWith("npm", "git")(
+      `installed from a ${source} with ${installer}, it has types and builds a packed function`,
+      async () => {
+        const cwd = folder({
+          "package.json": "{}",
+          "tsconfig.json": '{"compilerOptions":{"strict":true,"module":"preserve","skipLibCheck":true,"noEmit":true}}',
+          "index.ts": readFileSync(`${ROOT}/examples/hello/index.ts`),
+          "misuse.ts": `import { invoke } from "bunstrap/testing"; import "bunstrap/secrets"; import hello from "./index";
+          // @ts-expect-error
+          invoke(hello, { name: 1 });`,
+        });
+        await succeeds([...add, await SOURCES[source]()], cwd);
+        await succeeds([BUN, TSC], cwd);
+        expect(await succeeds([...exec, "bunstrap", "build", "--no-zip"], cwd)).not.toContain("warning");
+        expect(existsSync(`${cwd}/node_modules/aws-cdk-lib`)).toBeFalse();
+        await succeeds([...exec, "bunstrap", "new", "next"], cwd);
+        rmSync(`${cwd}/node_modules`, { recursive: true });
+        await using lambda = await Sandbox.start({ command: `${cwd}/dist/bootstrap` });
+        expect((await lambda.invoke({ name: "Ada" })).json()).toEqual({ greeting: "Hello, Ada!" });
+      },
+    );
+  }
+}
+
+test.each([
+  ["function", "Hello, Ada!"],
+  ["http", "Hello, Ada!"],
+  ["stream", "Steady"],
+])("a new %s project installs, passes its checks and runs its event", async (template, reply) => {
+  const cwd = `${folder()}/My App`;
+  expect(await cli(["new", cwd, `--template=${template}`])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining(`cd '${cwd}'`),
+  });
+  const { jobs } = Bun.YAML.parse(readFileSync(`${cwd}/.github/workflows/deploy.yml`, "utf8"));
+  expect(jobs.deploy).toMatchObject({ needs: "test", permissions: { "id-token": "write" } });
+  await succeeds([BUN, "install"], cwd);
+  for (const { run } of jobs.test.steps.filter((step) => step.run))
+    await succeeds([BUN, ...run.split(" ").slice(1)], cwd);
+  expect(await succeeds([BUN, "run", "bunstrap", "invoke", "--file=test-events/hello.json"], cwd)).toContain(reply);
+});
+
+test("new leaves a folder that has files alone", async () => {
+  const cwd = folder({ "notes.txt": "mine" });
+  expect(await cli(["new", "."], { cwd })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("not an empty folder"),
+  });
+  expect(filesUnder(cwd)).toEqual(["notes.txt"]);
+});
+
+test("lib/ is what `bun run lib` makes of the source", async () => {
+  const fresh = folder();
+  await succeeds([BUN, TSC, "-p", "tsconfig.lib.json", "--outDir", fresh], ROOT);
+  const contents = (root) => filesUnder(root).map((name) => [name, readFileSync(`${root}/${name}`, "utf8")]);
+  expect(contents(`${ROOT}/lib`)).toEqual(contents(fresh));
+});
