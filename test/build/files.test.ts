@@ -3,13 +3,15 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readdirSync, rmSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
+import { startRegistry } from "../support/registry.js";
 import { cli, folder, HANG_MS, QEMU, ROOT, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
 async function unzipped(args, cwd, zip = "function.zip") {
   const [outdir, task] = [folder(), folder()];
-  expect(await cli(["build", ...args, `--outdir=${outdir}`], { cwd })).toMatchObject({ code: 0 });
+  await using registry = startRegistry();
+  expect(await cli(["build", ...args, `--outdir=${outdir}`], { cwd, env: registry.env })).toMatchObject({ code: 0 });
   await run(["unzip", "-q", `${outdir}/${zip}`, "-d", task]);
   rmSync(outdir, { recursive: true });
   return task;

@@ -1,19 +1,20 @@
-// The package as users get it: installed outside the checkout. These tests use the npm registry.
+// The package as users get it: installed outside the checkout.
 
-import { expect, setDefaultTimeout, test } from "bun:test";
+import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
-import { dirname } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import manifest from "../../package.json";
 import { filesUnder } from "../../src/build/task-files.js";
+import { startRegistry } from "../support/registry.js";
 import { cli, folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
 import { TSC } from "../support/tsc.js";
 
 setDefaultTimeout(2 * HANG_MS);
 
 const BUN = process.execPath;
-/** Scripts call `bun`, which a machine with only npm has nowhere else. */
-const env = { PATH: `${dirname(BUN)}:${process.env.PATH}` };
+const registry = startRegistry();
+const env = { ...registry.env, npm_config_cache: folder(), BUN_INSTALL_CACHE_DIR: folder() };
+afterAll(() => registry[Symbol.asyncDispose]());
 
 async function succeeds(command, cwd) {
   const { code, stdout, stderr } = await run(command, { cwd, env });
@@ -40,7 +41,7 @@ const SOURCES = {
 
 for (const source of ["tarball", "git"]) {
   for (const [installer, add, exec] of [
-    ["npm", ["npm", "install", "--prefer-offline", "--no-audit"], ["npx", "--no-install"]],
+    ["npm", ["npm", "install", "--no-audit", "--no-update-notifier"], ["npx", "--no-install"]],
     ["Bun", [BUN, "add"], [BUN, "run"]],
   ]) {
     testWith("npm", "git")(

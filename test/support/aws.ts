@@ -5,9 +5,11 @@ import { dummyAws, serve } from "./tools.js";
 const ACCOUNT = "123456789012";
 const DIRECT_UPLOAD_LIMIT = 52_428_800;
 
-const refusal = (status, type, message) => Response.json({ Type: "User", message }, { status, headers: { "x-amzn-ErrorType": type } });
+const refusal = (status, type, message) =>
+  Response.json({ Type: "User", message }, { status, headers: { "x-amzn-ErrorType": type } });
 const xml = (body, status = 200) => new Response(body, { status, headers: { "content-type": "text/xml" } });
-const result = (action, body = "") => xml(`<${action}Response><${action}Result>${body}</${action}Result></${action}Response>`);
+const result = (action, body = "") =>
+  xml(`<${action}Response><${action}Result>${body}</${action}Result></${action}Response>`);
 const notFound = (what) => refusal(404, "ResourceNotFoundException", `${what} not found`);
 
 export function mockAws() {
@@ -34,7 +36,8 @@ export function mockAws() {
     const role = () => `<Role><RoleName>${name}</RoleName><Arn>arn:aws:iam::${ACCOUNT}:role/${name}</Arn></Role>`;
     if (action === "GetCallerIdentity") return result(action, `<Account>${ACCOUNT}</Account>`);
     if (action === "CreateRole") {
-      if (aws.roles[name] || name.length > 64) return xml("<ErrorResponse><Error><Code>InvalidInput</Code></Error></ErrorResponse>", 400);
+      if (aws.roles[name] || name.length > 64)
+        return xml("<ErrorResponse><Error><Code>InvalidInput</Code></Error></ErrorResponse>", 400);
       aws.roles[name] = { trust: JSON.parse(params.get("AssumeRolePolicyDocument")), unseen: aws.roleDelay };
       return wrote(action, result(action, role()));
     }
@@ -76,7 +79,12 @@ export function mockAws() {
   function look(it) {
     if (it.looks-- === 0) {
       const LastUpdateStatus = aws.failure ? "Failed" : "Successful";
-      Object.assign(it, { State: "Active", LastUpdateStatus, LastUpdateStatusReason: aws.failure, RevisionId: crypto.randomUUID() });
+      Object.assign(it, {
+        State: "Active",
+        LastUpdateStatus,
+        LastUpdateStatusReason: aws.failure,
+        RevisionId: crypto.randomUUID(),
+      });
       aws.failure = undefined;
     }
     return Response.json({ Configuration: it });
@@ -84,11 +92,21 @@ export function mockAws() {
 
   function create({ Code, ...input }) {
     if (aws.functions[input.FunctionName]) return refusal(409, "ResourceConflictException", "Function already exist");
-    if (aws.roles[input.Role.split("/").at(-1)]?.unseen-- > 0) {
-      return refusal(400, "InvalidParameterValueException", "The role defined for the function cannot be assumed by Lambda.");
+    const role = aws.roles[input.Role.split("/").at(-1)];
+    if (role && role.unseen-- > 0) {
+      return refusal(
+        400,
+        "InvalidParameterValueException",
+        "The role defined for the function cannot be assumed by Lambda.",
+      );
     }
     const FunctionArn = `arn:aws:lambda:us-east-1:${ACCOUNT}:function:${input.FunctionName}`;
-    return begin("CreateFunction", input.FunctionName, { ...input, FunctionArn, CodeSha256: hashOf(Code) }, { State: "Pending" });
+    return begin(
+      "CreateFunction",
+      input.FunctionName,
+      { ...input, FunctionArn, CodeSha256: hashOf(Code) },
+      { State: "Pending" },
+    );
   }
 
   function lambdaFunction(route, name, rest, input) {
@@ -97,16 +115,20 @@ export function mockAws() {
     if (route === "GET ") return look(it);
     const statements = aws.statements[name] ?? [];
     if (route === "GET url") return aws.urls[name] ? Response.json(aws.urls[name]) : notFound("URL");
-    if (route === "GET policy") return statements.length ? Response.json({ Policy: JSON.stringify(statements) }) : notFound("Policy");
+    if (route === "GET policy")
+      return statements.length ? Response.json({ Policy: JSON.stringify(statements) }) : notFound("Policy");
     if (it.State === "Pending" || it.LastUpdateStatus === "InProgress") {
       return refusal(409, "ResourceConflictException", "The operation cannot be performed at this time");
     }
-    if (input.RevisionId && input.RevisionId !== it.RevisionId) return refusal(412, "PreconditionFailedException", "Stale revision");
+    if (input.RevisionId && input.RevisionId !== it.RevisionId)
+      return refusal(412, "PreconditionFailedException", "Stale revision");
     const updating = { LastUpdateStatus: "InProgress" };
     if (route === "PUT configuration") return begin("UpdateConfiguration", name, input, updating);
-    if (route === "PUT code") return begin("UpdateCode", name, { Architectures: input.Architectures, CodeSha256: hashOf(input) }, updating);
+    if (route === "PUT code")
+      return begin("UpdateCode", name, { Architectures: input.Architectures, CodeSha256: hashOf(input) }, updating);
     if (route.endsWith(" url")) {
-      if (Boolean(aws.urls[name]) !== (route === "PUT url")) return refusal(409, "ResourceConflictException", "URL already exists");
+      if (Boolean(aws.urls[name]) !== (route === "PUT url"))
+        return refusal(409, "ResourceConflictException", "URL already exists");
       aws.urls[name] = { ...input, FunctionUrl: `https://${name}.lambda-url.example/` };
       return wrote(route === "PUT url" ? "UpdateUrl" : "CreateUrl", Response.json(aws.urls[name]));
     }
@@ -121,7 +143,8 @@ export function mockAws() {
   function layer(method, name, version, { Content, ...input }) {
     aws.layers[name] ??= [];
     const versions = aws.layers[name];
-    if (method === "GET") return Response.json(version ? versions[version - 1] : { LayerVersions: versions.toReversed() });
+    if (method === "GET")
+      return Response.json(version ? versions[version - 1] : { LayerVersions: versions.toReversed() });
     const Version = versions.length + 1;
     const LayerVersionArn = `arn:aws:lambda:us-east-1:${ACCOUNT}:layer:${name}:${Version}`;
     versions.push({ ...input, Version, LayerVersionArn, Content: { CodeSha256: hashOf(Content) } });
@@ -143,6 +166,8 @@ export function mockAws() {
     return name ? lambdaFunction(route, name, rest, input) : create(input);
   }
 
-  const server = serve((request) => answer(request).catch((thrown) => (thrown instanceof Response ? thrown : Promise.reject(thrown))));
+  const server = serve((request) =>
+    answer(request).catch((thrown) => (thrown instanceof Response ? thrown : Promise.reject(thrown))),
+  );
   return Object.assign(aws, server, { env: dummyAws(server.url) });
 }

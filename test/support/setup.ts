@@ -1,18 +1,12 @@
 // Runs before any test file. It imports no package, so that `bun test` works on a fresh clone.
 
 import { afterAll } from "bun:test";
-import { existsSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { download } from "./downloads.js";
 
-const root = join(import.meta.dir, "../..");
-
-if (!existsSync(join(root, "node_modules"))) {
-  Bun.spawnSync([process.execPath, "install", "--frozen-lockfile"], {
-    cwd: root,
-    stdio: ["ignore", "inherit", "inherit"],
-  });
-}
+download();
 
 // No test may find a real account.
 for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];

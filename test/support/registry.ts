@@ -1,0 +1,44 @@
+import { existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { PRISTINE } from "./downloads.js";
+import { folder, ROOT, run, serve } from "./tools.js";
+
+function* packagesIn(parent) {
+  const modules = `${parent}/node_modules`;
+  const names = existsSync(modules) ? readdirSync(modules) : [];
+  for (const name of names.flatMap((it) =>
+    it[0] === "@" ? readdirSync(`${modules}/${it}`).map((inner) => `${it}/${inner}`) : it,
+  )) {
+    const path = `${modules}/${name}`;
+    if (!existsSync(`${path}/package.json`)) continue;
+    yield { path, manifest: JSON.parse(readFileSync(`${path}/package.json`, "utf8")) };
+    yield* packagesIn(path);
+  }
+}
+
+async function tarball(path) {
+  const cwd = folder();
+  symlinkSync(path, `${cwd}/package`);
+  await run(["tar", "--exclude=package/node_modules", "--hard-dereference", "-chf", "tar", "package"], { cwd });
+  return Bun.gzipSync(readFileSync(`${cwd}/tar`), { level: 1, library: "libdeflate" });
+}
+
+/** An npm registry on loopback, with the packages that are installed here. */
+export function startRegistry() {
+  const packages = [...packagesIn(PRISTINE), ...packagesIn(ROOT)];
+  const server = serve(async (request) => {
+    const [name, index] = decodeURIComponent(new URL(request.url).pathname.slice(1)).split("/-/");
+    if (index) {
+      const wanted = packages[Number.parseInt(index, 10)];
+      wanted.tarball ??= tarball(wanted.path);
+      return new Response(await wanted.tarball);
+    }
+    const versions = {};
+    for (const [at, { manifest }] of packages.entries()) {
+      if (manifest.name === name)
+        versions[manifest.version] ??= { ...manifest, dist: { tarball: `${server.url}/${name}/-/${at}.tgz` } };
+    }
+    const [latest] = Object.keys(versions);
+    return Response.json({ name, versions, "dist-tags": { latest } }, { status: latest ? 200 : 404 });
+  });
+  return { ...server, env: { npm_config_registry: server.url, BUN_CONFIG_REGISTRY: server.url } };
+}
