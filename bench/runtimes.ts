@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { $ } from "bun";
 import { build } from "../src/build/build.js";
 import { PACKAGE_ROOT } from "../src/build/bundle.js";
-import type { BuildOptions } from "../src/build/options.js";
+import { type BuildOptions, HOST_TARGET } from "../src/build/options.js";
 import { localAws } from "./events.js";
 import type { Program } from "./host.js";
 import { peerCommand } from "./peer.js";
@@ -16,8 +16,7 @@ type Builder = (workload: Workload, outdir: string) => Promise<string[]>;
 const bunstrap =
   (options: Partial<BuildOptions>): Builder =>
   async ({ entry }, outdir) => {
-    const target = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
-    const defaults = { entry: join(PACKAGE_ROOT, entry), target, outdir, zip: false, pack: true } as const;
+    const defaults = { entry: join(PACKAGE_ROOT, entry), target: HOST_TARGET, outdir, zip: false, pack: true };
     const { codePath } = await build({ ...defaults, ...options }, { step() {}, warn: console.warn });
     return [codePath];
   };

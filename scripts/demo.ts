@@ -3,12 +3,12 @@
 import { join } from "node:path";
 import { build } from "../src/build/build.js";
 import { localBundle } from "../src/build/local-bundle.js";
+import { HOST_TARGET } from "../src/build/options.js";
 import { progress } from "../src/cli/terminal.js";
 import { Sandbox, type SandboxOptions } from "../src/testing/index.js";
 
 const entry = join(import.meta.dir, "../examples/hello/index.ts");
 const outdir = join(import.meta.dir, "../dist");
-const target = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
 
 async function show(options: SandboxOptions): Promise<void> {
   await using lambda = await Sandbox.start(options);
@@ -20,7 +20,7 @@ async function show(options: SandboxOptions): Promise<void> {
   }
 }
 
-const { codePath } = await build({ entry, outdir, target, zip: true, pack: true }, progress);
+const { codePath } = await build({ entry, outdir, target: HOST_TARGET, zip: true, pack: true }, progress);
 console.log("Built dist/bootstrap and dist/function.zip\n");
 if (process.platform === "linux") {
   await show({ command: codePath });

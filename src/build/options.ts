@@ -4,6 +4,9 @@ export const TRANSPORTS = ["fetch", "socket"] as const;
 export type Target = (typeof TARGETS)[number];
 export type Architecture = "x64" | "arm64";
 
+/** The executable that this machine can run, if it has Linux. */
+export const HOST_TARGET: Target = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
+
 /** What decides the code that runs. Paths are absolute. */
 export interface ProgramOptions {
   /** Undefined builds the layer. */

@@ -1,11 +1,11 @@
 import { join, resolve } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import { build } from "../../src/build/build.js";
+import { HOST_TARGET } from "../../src/build/options.js";
 import { folder, QEMU, ROOT } from "./tools.js";
 
 export const TRANSPORTS = ["fetch", "socket"];
 
-const HOST = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
 const builds = new Map();
 
 /** Builds once per run, as users get it: compiled and packed. A bare name is a fixture; null is the layer. */
@@ -14,7 +14,7 @@ export function executable(name, { transport = "fetch", ...rest } = {}) {
   const key = JSON.stringify([name, options]);
   const entry =
     name === null ? undefined : name.includes("/") ? resolve(ROOT, name) : join(ROOT, "test/fixtures", name);
-  const settings = { entry, target: HOST, outdir: folder(), zip: false, pack: true, ...options };
+  const settings = { entry, target: HOST_TARGET, outdir: folder(), zip: false, pack: true, ...options };
   const progress = { step() {}, warn() {} };
   if (!builds.has(key))
     builds.set(

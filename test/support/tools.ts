@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 export const ROOT = join(import.meta.dir, "../..");
 
 /** A limit for tests that hang, not a measure of speed. Bun takes it only file by file. */
-export const HANG_MS = 180_000;
+export const HANG_MS = 180_000 * (process.env.FUZZ_FACTOR ? 20 : 1);
 
 /** A new folder that holds `files`, and is removed after the run. */
 export function folder(files = {}) {

@@ -1,0 +1,43 @@
+// The function under load. It counts its runs, so that a lost or repeated event shows.
+
+import { defineFunction, defineRawFunction } from "bunstrap";
+import Type from "typebox";
+
+let runs = 0;
+
+export const counter = defineFunction({
+  input: Type.Object({
+    token: Type.Integer(),
+    fails: Type.Optional(Type.Boolean()),
+    sleepMs: Type.Optional(Type.Number()),
+  }),
+  async handle({ token, fails, sleepMs }, context) {
+    const run = ++runs;
+    if (sleepMs !== undefined) {
+      await Bun.sleep(sleepMs);
+      console.info(token);
+    }
+    const reply = { run, token, requestId: context.awsRequestId, traceId: context.xRayTraceId };
+    if (fails) throw new Error(JSON.stringify(reply));
+    return reply;
+  },
+});
+
+export const echo = defineFunction({ handle: (event) => event });
+
+export const stream = defineRawFunction({
+  async *handle(event) {
+    const chunks = Number(new TextDecoder().decode(event)) / 65_536;
+    for (let index = 0; index < chunks; index++) yield new Uint8Array(65_536).fill(index);
+  },
+});
+
+export const caller = defineFunction({
+  input: Type.Object({ id: Type.String() }),
+  async init() {
+    const { DynamoDBClient, GetItemCommand } = await import("@aws-sdk/client-dynamodb");
+    const client = new DynamoDBClient({ endpoint: process.env.AWS_ENDPOINT_URL, maxAttempts: 1 });
+    return (id: string) => client.send(new GetItemCommand({ TableName: "soak", Key: { id: { S: id } } }));
+  },
+  handle: async ({ id }, { app: getItem }) => (await getItem(id)).Item?.id?.S,
+});
