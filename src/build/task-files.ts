@@ -43,7 +43,7 @@ export function filesUnder(folder: string): string[] {
   return names.map((name) => name.replaceAll("\\", "/")).sort();
 }
 
-export function isInside(folder: string, path: string): boolean {
+function isInside(folder: string, path: string): boolean {
   const route = relative(folder, path);
   return route.split(/[\\/]/)[0] !== ".." && !isAbsolute(route);
 }

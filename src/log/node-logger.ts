@@ -72,13 +72,8 @@ function jsonRecord(level: Level, args: readonly unknown[]): string {
   );
 }
 
+/** Node's record, in which the error is the message. The label is our addition. */
 function jsonFailure(label: string, error: unknown): string {
-  const plain = (): object => ({ message: label, ...errorFields(error) });
-  // The error's own properties go first, so that none can replace the level or the request id.
-  const rich = (): object => ({
-    ...(isError(error) && { ...error, ...causesOf(error) }),
-    ...envelope("ERROR"),
-    ...plain(),
-  });
-  return stringify("ERROR", rich, plain);
+  const plain = (): object => ({ label, message: errorFields(error) });
+  return stringify("ERROR", isError(error) ? () => ({ label, message: error }) : plain, plain);
 }

@@ -5,22 +5,11 @@ import {
   type HttpFormat,
   joinQuery,
   multiValueHeaders,
+  type ProxyEvent,
   type ResponseHead,
-  type ValueMap,
 } from "./format.js";
 
-interface AlbEvent {
-  readonly httpMethod: string;
-  readonly path: string;
-  readonly headers?: ValueMap;
-  readonly multiValueHeaders?: ValueMap;
-  readonly queryStringParameters?: ValueMap;
-  readonly multiValueQueryStringParameters?: ValueMap;
-  readonly body?: string | null;
-  readonly isBase64Encoded?: boolean;
-}
-
-export const alb: HttpFormat<AlbEvent> = {
+export const alb: HttpFormat<ProxyEvent> = {
   read: (event) => ({
     method: event.httpMethod,
     path: event.path,

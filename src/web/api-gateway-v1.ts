@@ -7,20 +7,12 @@ import {
   type HttpFormat,
   joinQuery,
   multiValueHeaders,
-  type ValueMap,
+  type ProxyEvent,
   withoutStage,
 } from "./format.js";
 
-interface V1Event {
+interface V1Event extends ProxyEvent {
   readonly version?: string;
-  readonly httpMethod: string;
-  readonly path: string;
-  readonly headers?: ValueMap;
-  readonly multiValueHeaders?: ValueMap;
-  readonly queryStringParameters?: ValueMap;
-  readonly multiValueQueryStringParameters?: ValueMap;
-  readonly body?: string | null;
-  readonly isBase64Encoded?: boolean;
   readonly requestContext?: { readonly domainName?: string; readonly stage?: string };
 }
 

@@ -5,6 +5,18 @@ export type Pairs = [name: string, value: string][];
 /** A map of one value or several per name. Sources send null for an empty one. */
 export type ValueMap = Readonly<Record<string, string | readonly string[] | null>> | null | undefined;
 
+/** What the events of ALB and of a REST API have in common. */
+export interface ProxyEvent {
+  readonly httpMethod: string;
+  readonly path: string;
+  readonly headers?: ValueMap;
+  readonly multiValueHeaders?: ValueMap;
+  readonly queryStringParameters?: ValueMap;
+  readonly multiValueQueryStringParameters?: ValueMap;
+  readonly body?: string | null;
+  readonly isBase64Encoded?: boolean;
+}
+
 export interface RequestParts {
   readonly method: string;
   /** Both percent-encoded, as the client sent them. The query has no `?`. */

@@ -56,6 +56,15 @@ describe("the JSON log", () => {
     expect(Object.keys(records[0])).toEqual(["timestamp", "level", "requestId", "message"]);
   });
 
+  test("has a failure's error as its message, as in Node", async () => {
+    const [line] = await logsOf({ act: "fail" }, JSON_LOG);
+    expect(JSON.parse(line)).toMatchObject({
+      level: "ERROR",
+      label: "Invoke Error",
+      message: { errorType: "Error", errorMessage: "outer", code: "E42", cause: { errorMessage: "inner" } },
+    });
+  });
+
   test("keeps one argument as a value, and formats several", async () => {
     const [, several, object, circular, error, mixed] = (await logsOf({ act: "shapes" }, JSON_LOG)).map((line) =>
       JSON.parse(line),
