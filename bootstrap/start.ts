@@ -7,7 +7,7 @@ import { installAwsLambda } from "../src/node/awslambda.js";
 import { FetchTransport } from "../src/runtime/fetch-transport.js";
 import { run } from "../src/runtime/run.js";
 import type { Service } from "../src/runtime/service.js";
-import { SocketTransport } from "../src/runtime/socket-transport.js";
+import type { TransportClass } from "../src/runtime/transport.js";
 
 const OUTSIDE_LAMBDA = `This is a bunstrap function: a custom runtime for AWS Lambda (provided.al2023).
 It takes its events from the Lambda Runtime API, and AWS_LAMBDA_RUNTIME_API is not set.
@@ -33,7 +33,13 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   // The build holds the JIT back until init is over.
   await run(() => logging.observe(load).finally(() => Bun.unsafe.setJITPolicy(1)), {
     address,
-    transport: BUNSTRAP_TRANSPORT === "socket" ? SocketTransport : FetchTransport,
+    transport: await chooseTransport(),
     log: (label, error) => logger.failure(label, error),
   });
+}
+
+async function chooseTransport(): Promise<TransportClass> {
+  // Bun runs 256 fetches at once, so many open polls would starve the replies and the handler's own calls.
+  if (BUNSTRAP_TRANSPORT === "fetch" && !process.env.AWS_LAMBDA_MAX_CONCURRENCY) return FetchTransport;
+  return (await import("../src/runtime/socket-transport.js")).SocketTransport;
 }

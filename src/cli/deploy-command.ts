@@ -19,7 +19,6 @@ export function deployCommand(): Command {
   const command = new Command("deploy")
     .description("Build, then create or update the function on Lambda. What you do not name stays as it is")
     .option("--name <name>", "the function's name (default: the package's)")
-    .option("--region <name>", "the AWS region (default: that of your AWS profile)")
     .option("--role <arn>", "the execution role, by ARN or name (default: a new one that may write logs)")
     .addOption(new Option("--url [auth]", "give it a Function URL (default auth: iam)").choices(["iam", "public"]))
     .option("--bucket <name>", "upload through this S3 bucket (default: bunstrap's own, for a zip over 50 MB)")

@@ -8,6 +8,7 @@ export const DEFAULT_MEMORY_MB = 512;
 
 export function addFunctionFlags(command: Command): Command {
   return command
+    .option("--region <name>", "the AWS region (default: that of your AWS profile)")
     .option("--timeout <seconds>", `the time limit of an invocation (default: ${DEFAULT_TIMEOUT_S})`, Number)
     .option("--memory <MB>", `the memory size (default: ${DEFAULT_MEMORY_MB})`, Number)
     .option("--env <NAME=value>", "set an environment variable (repeatable)", addVariable)

@@ -29,8 +29,7 @@ export function invokeCommand(): Command {
         "memory",
         "command",
       ]),
-    )
-    .option("--region <name>", "the region for --remote (default: that of your AWS profile)");
+    );
   return addLocalFlags(command)
     .addHelpText("after", `\nExample:\n  bunstrap invoke src/index.ts --data '{"name":"Ada"}'`)
     .action(async (entry: string | undefined, flags: Flags) => {

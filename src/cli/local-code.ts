@@ -7,13 +7,14 @@ import { type Code, LocalFunction } from "../emulator/local-function.js";
 import { attempt } from "../runtime/errors.js";
 import { UserError } from "../user-error.js";
 import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "./function-flags.js";
+import { localVariables } from "./local-variables.js";
 import { addProgramFlags, programOptions } from "./program-flags.js";
 import type { Settings } from "./settings.js";
 import { printLog, progress } from "./terminal.js";
-import { readEnvFile, type VariableValues } from "./variables.js";
+import type { VariableValues } from "./variables.js";
 
-/** The shell's variables bring AWS credentials along, but must not pose as Lambda's own. */
-const LAMBDAS_OWN = /^(TZ$|_X_AMZN_|AWS_LAMBDA_(?!LOG_(FORMAT|LEVEL)$))/;
+/** File times come from a coarser clock than `Date.now`. */
+const FILE_CLOCK_LAG_MS = 20;
 
 export function addLocalFlags(command: Command): Command {
   return addFunctionFlags(addProgramFlags(command))
@@ -77,20 +78,28 @@ export class LocalCode {
   }
 
   async #build(): Promise<Code> {
-    const { command = "", envFile, env: stored } = this.#settings;
-    const inherited = Object.entries(process.env).filter(([name]) => !LAMBDAS_OWN.test(name));
-    const env = { ...Object.fromEntries(inherited), ...stored, ...readEnvFile(envFile), ...this.#flagVariables };
+    const { command = "" } = this.#settings;
+    const env = await localVariables(this.#settings, this.#flagVariables);
     if (!this.#program) {
       const shell = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
       return { command: [...shell, command], env, [Symbol.dispose]() {} };
     }
+    const readFrom = Date.now() - FILE_CLOCK_LAG_MS;
     const bundle = await localBundle(this.#program, progress);
-    this.#watch(bundle.sources.filter((path) => !/[\\/]node_modules[\\/]/.test(path)));
+    this.#watch(
+      bundle.sources.filter((path) => !/[\\/]node_modules[\\/]/.test(path)),
+      readFrom,
+    );
     return { ...bundle, env };
   }
 
-  #watch(paths: readonly (string | undefined)[]): void {
-    for (const path of paths) if (path && !this.#stamps.has(path)) this.#stamps.set(path, stampOf(path));
+  /** A file that has changed since `readFrom` starts out stale: the build may have read it before that. */
+  #watch(paths: readonly (string | undefined)[], readFrom = Number.POSITIVE_INFINITY): void {
+    for (const path of paths) {
+      if (!path || this.#stamps.has(path)) continue;
+      const stamp = stampOf(path);
+      this.#stamps.set(path, attempt(() => statSync(path).ctimeMs, 0) < readFrom ? stamp : "");
+    }
   }
 }
 

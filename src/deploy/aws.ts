@@ -37,6 +37,8 @@ export function explain(error: unknown, secrets: readonly string[] = []): UserEr
   const safe = secrets
     // Cutting a value such as "1" would only garble the message.
     .filter((secret) => secret.length > 3)
+    // Longest first, as one may hold another.
+    .sort((a, b) => b.length - a.length)
     .flatMap((secret) => [JSON.stringify(secret).slice(1, -1), secret.replace(/\s+/g, " ")])
     .reduce((text, secret) => text.replaceAll(secret, "***"), said);
   return new UserError(advice ? `${safe}\n${advice}` : safe);

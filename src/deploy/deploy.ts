@@ -32,7 +32,7 @@ export async function deploy(wanted: Wanted, dryRun: boolean, progress: Progress
     }
   }
 
-  const deployment: Deployment = { wanted, lambda, progress, lookUp, found: {} };
+  const deployment: Deployment = { wanted, lambda, progress, lookUp, secrets, found: {} };
   try {
     progress.step(`Looking up ${wanted.name}`);
     const steps = await (wanted.build.entry ? planFunction : planLayer)(deployment);

@@ -23,8 +23,9 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
   const read = (): Promise<
     { AuthType?: FunctionUrlAuthType; InvokeMode?: InvokeMode; FunctionUrl?: string } | undefined
   > => unless("ResourceNotFoundException", lambda.send(new GetFunctionUrlConfigCommand({ FunctionName })));
-  // Someone who asks for no URL needs no permission to read one.
-  const current = functionExists ? await lookUp(() => (url ? read() : read().catch(() => undefined))) : undefined;
+  // Someone who says nothing about the URL needs no permission to read it.
+  const mustKnow = url || build.stream !== undefined;
+  const current = functionExists ? await lookUp(() => (mustKnow ? read() : read().catch(() => undefined))) : undefined;
   found.url = current?.FunctionUrl;
   if (!url && !current) return [];
 

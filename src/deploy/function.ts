@@ -38,6 +38,7 @@ export async function planFunction(deployment: Deployment): Promise<Step[]> {
     throw new UserError(`${wanted.name} runs a container image, and cannot take a zip. Choose another --name`);
   }
   found.arn = current?.FunctionArn;
+  deployment.secrets.push(...Object.values(current?.Environment?.Variables ?? {}));
   const role = await planRole(deployment, current?.Role);
   const code = await buildCode(deployment, current);
   const steps = current ? planUpdate(deployment, code, current) : planCreation(deployment, code);

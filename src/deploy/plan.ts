@@ -32,6 +32,8 @@ export interface Deployment {
   readonly progress: Progress;
   /** Makes a read-only call. In a dry run that cannot reach AWS, it finds nothing. */
   lookUp<T>(read: () => Promise<T>): Promise<T | undefined>;
+  /** The values that no error may show. */
+  readonly secrets: string[];
   /** Filled in as they become known. */
   readonly found: { roleArn?: string | undefined; arn?: string | undefined; url?: string | undefined };
 }

@@ -6,7 +6,12 @@ import { attempt } from "../runtime/errors.js";
 export function formatArgs(args: readonly unknown[]): string {
   const hasPlaceholders = args.length > 1 && typeof args[0] === "string" && args[0].includes("%");
   if (!hasPlaceholders && args.every(isPlain)) return args.join(" ");
-  return attempt(() => process.getBuiltinModule("node:util").format(...args), "[unprintable]");
+  return attempt(() => process.getBuiltinModule("node:util").format(...args.map(openWebObject)), "[unprintable]");
+}
+
+/** Bun's `util.format` shows these as empty. */
+function openWebObject(value: unknown): unknown {
+  return [Headers, Request, Response, FormData].some((type) => value instanceof type) ? Bun.inspect(value) : value;
 }
 
 function isPlain(value: unknown): boolean {

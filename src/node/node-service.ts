@@ -40,15 +40,25 @@ class NodeContext extends LambdaContext {
   done: Callback | undefined;
 }
 
-/** What a handler can finish with, other than by returning. */
-type Style = "callback" | "context" | "return";
+/** What it means when a handler returns without a promise. Only its source can tell. */
+interface Style {
+  /** The result comes through the callback, whatever was returned. */
+  readonly takesCallback: boolean;
+  /** Having returned nothing, it has the means to give a result later. */
+  readonly mayFinishLater: boolean;
+  /** It also shows signs of using them. */
+  readonly finishesLater: boolean;
+}
 
 function styleOf(handler: NodeHandler): Style {
-  if (handler.length >= 3) return "callback";
-  // A wrapper that forwards its arguments may have either kind inside.
-  return handler.length === 2 || /^[^)]*\.\.\.|\barguments\b|\[native code\]/.test(String(handler))
-    ? "context"
-    : "return";
+  const source = String(handler);
+  // A wrapper that forwards its arguments, or a parameter with a default, hides a callback from `length`.
+  const hidesParameters = /^[^)]*(\.\.\.|=[^>)][^)]*,)|\barguments\b|\[native code\]/.test(source);
+  return {
+    takesCallback: handler.length >= 3,
+    mayFinishLater: hidesParameters || handler.length === 2,
+    finishesLater: hidesParameters || /\b(succeed|fail|done)\(/.test(source),
+  };
 }
 
 /** The first of promise, callback and `context.done` decides the outcome. */
@@ -79,13 +89,11 @@ function call(
     context.done = done;
 
     const returned = handler(event, context, callback);
-    // Where the loop never empties, waiting on a handler that has no way to finish would be a timeout.
-    const mayFinishLater = (): boolean =>
-      invocation.waitsForIdle || /\b(succeed|fail|done|arguments)\b|\.\.\./.test(String(handler));
+    // Where the loop never empties, to wait in vain would be a timeout.
+    const waits = style.mayFinishLater && (invocation.waitsForIdle || style.finishesLater);
     if (isThenable(returned)) returned.then(succeed, fail);
-    else if (style === "return" || (style === "context" && (returned !== undefined || !mayFinishLater())))
-      succeed(returned);
-    else invocation.onIdle ??= (): void => succeed(null);
+    else if (style.takesCallback || (returned === undefined && waits)) invocation.onIdle ??= (): void => succeed(null);
+    else succeed(returned);
   });
 }
 

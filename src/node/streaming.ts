@@ -88,9 +88,9 @@ class ResponseStream extends Writable {
       yield this.#prelude;
       while (this.#waiting || !this.#outcome) {
         const write = this.#waiting;
-        this.#waiting = undefined;
         if (write) {
           yield write.chunk;
+          this.#waiting = undefined;
           write.done();
         } else {
           await this.#change();
@@ -99,6 +99,8 @@ class ResponseStream extends Writable {
       if (this.#outcome.failed) throw this.#outcome.error;
     } finally {
       if (!this.#outcome) this.destroy(new Error("Lambda stopped reading the response stream"));
+      // Or a handler that awaits its write would never go on.
+      this.#waiting?.done(this.errored ?? new Error("The response stream has ended"));
     }
   }
 

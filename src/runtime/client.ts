@@ -10,7 +10,7 @@ export interface ClientOptions {
   /** `host:port`, from AWS_LAMBDA_RUNTIME_API. */
   readonly address: string;
   readonly transport: TransportClass;
-  /** On Managed Instances other invocations share the process, so no refusal may end it. */
+  /** True on Managed Instances, where other invocations share the process. */
   readonly shared: boolean;
   readonly log: LogError;
 }
@@ -24,10 +24,12 @@ const BASE = "/2018-06-01/runtime";
 const MAX_RESPONSE_BYTES = 6_291_556;
 /** The first retry is immediate: the usual cause is a keep-alive connection that has closed. */
 const RETRY_DELAYS_MS = [0, 10, 50, 100, 200, 400, 800, 1600];
+/** On Managed Instances giving up would end other invocations, so a poll tries as long as Node's does. */
+const SHARED_POLL_DELAYS_MS = [0, ...Array.from({ length: 18 }, (_, tries) => Math.min(100 * 2 ** tries, 90_000))];
 /** A request that lasted this long was a healthy poll, and earns a fresh set of retries. */
 const HEALTHY_MS = 1000;
 
-/** Serves one invocation at a time. Whatever a method throws is fatal to the process. */
+/** Serves one invocation at a time. A method throws when it has no way to go on. */
 export class RuntimeClient {
   readonly #options: ClientOptions;
   readonly #transport: Transport;
@@ -43,7 +45,7 @@ export class RuntimeClient {
   /** Waits for an event, for as long as it takes. Gives nothing after `cancelPoll`. */
   async next(): Promise<Delivery | undefined> {
     this.#cancelled = false;
-    const reply = await this.#retry(this.#poll);
+    const reply = await this.#retry(this.#poll, this.#options.shared ? SHARED_POLL_DELAYS_MS : RETRY_DELAYS_MS);
     if (!reply) return undefined;
     const invocation = new Invocation(reply.headers, this.#options.log);
     if (reply.status !== 200 || !invocation.requestId) throw refusal("invocation/next", reply);
@@ -133,8 +135,8 @@ export class RuntimeClient {
       return;
     }
     const error = refusal(`invocation/${route}`, reply);
-    const survivable = [400, 410, 413].includes(reply.status) && !error.message.includes("InvalidFunctionResponseMode");
-    if (!survivable && !this.#options.shared) throw error;
+    const isBadMode = new TextDecoder().decode(reply.body).includes('"InvalidFunctionResponseMode"');
+    if (isBadMode || ![400, 410, 413].includes(reply.status)) throw error;
     this.#options.log("Runtime API Error", error);
   }
 
@@ -150,14 +152,14 @@ export class RuntimeClient {
     if (this.#unconfirmed) throw apiError(errorMessage);
   }
 
-  async #retry<T>(send: () => Promise<T>): Promise<T> {
+  async #retry<T>(send: () => Promise<T>, delaysMs = RETRY_DELAYS_MS): Promise<T> {
     for (let failures = 0; ; failures++) {
       const started = performance.now();
       try {
         return await send();
       } catch (cause) {
         if (performance.now() - started > HEALTHY_MS) failures = 0;
-        const delay = RETRY_DELAYS_MS[failures];
+        const delay = delaysMs[failures];
         if (delay === undefined) {
           throw apiError(`Gave up on the Runtime API at ${this.#options.address} after ${failures + 1} tries`, {
             cause,

@@ -76,13 +76,21 @@ export class Loop {
     this.#serving.add(invocation);
     invocation.waitsForIdle = !this.#options.shared;
     let reply: Reply | undefined;
+    let failure: ErrorReport | undefined;
     try {
       reply = await invocation.guard(this.#service.handler(event, invocation));
     } catch (error) {
-      await client.fail(invocation, this.#report(invocation, error));
+      failure = this.#report(invocation, error);
     }
-    if (isBody(reply)) await client.respond(invocation, reply, this.#service.contentType);
-    else if (reply) await client.stream(invocation, reply, (error) => this.#report(invocation, error));
+    try {
+      if (failure) await client.fail(invocation, failure);
+      else if (isBody(reply)) await client.respond(invocation, reply, this.#service.contentType);
+      else if (reply) await client.stream(invocation, reply, (error) => this.#report(invocation, error));
+    } catch (error) {
+      // One lost answer must not cost the other invocations theirs.
+      if (!this.#options.shared) throw error;
+      this.#options.log("Runtime API Error", error);
+    }
     await invocation.end();
     this.#guardMemory(event.length + (isBody(reply) ? reply.length : 0));
     this.#serving.delete(invocation);

@@ -78,11 +78,13 @@ function reviveIdle(loop: Loop | undefined): boolean {
   return true;
 }
 
-/** Fails the invocation that crashed, lets any others finish, takes no more, and exits. */
+/** Fails the invocation that crashed, lets any others finish, polls no more, and exits. */
 async function abandon(loop: Loop, { label, error, exitCode }: Crash, { log }: LoopOptions): Promise<void> {
   log(label, error);
   currentInvocation()?.interrupt(error);
-  const lastDeadline = Math.max(0, ...[...loop.invocations].map((invocation) => invocation.deadlineMs));
-  await Promise.race([loop.shutdown(), Bun.sleep(Math.max(lastDeadline - Date.now(), 1000))]);
+  void loop.shutdown().then(() => process.exit(exitCode));
+  // A handler can outlive its deadline. Checked anew each time, as a poll that is still open may bring one more.
+  do await Bun.sleep(1000);
+  while ([...loop.invocations].some(({ deadlineMs }) => deadlineMs > Date.now()));
   process.exit(exitCode);
 }

@@ -2,11 +2,13 @@ import { encodeComponent, type Pairs, type RequestParts } from "./format.js";
 
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d+)?$/i;
 const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+/** A URL would resolve it, and so leave the route that the gateway has authorized. Its slash is escaped. */
+const DOT_SEGMENT = /(?<=^|\/)((?:\.|%2e){1,2})(?:\/|$)/gi;
 
 export function toRequest(parts: RequestParts): Request {
   const headers = toHeaders(parts.headers);
   // A URL parser would drop these characters, or take them for delimiters.
-  const path = parts.path.replace(/[\0- ?#\\]/g, encodeComponent);
+  const path = parts.path.replace(/[\0- ?#\\]/g, encodeComponent).replace(DOT_SEGMENT, "$1%2F");
   const query = parts.query.replace(/[\0- #]/g, encodeComponent);
   const url = `${origin(headers, parts.domainName)}${path.startsWith("/") ? "" : "/"}${path}${query && `?${query}`}`;
 

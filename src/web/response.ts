@@ -1,5 +1,5 @@
 import { HTTP_STREAM_TYPE, prelude } from "../runtime/prelude.js";
-import type { Body, StreamedReply } from "../runtime/service.js";
+import { type Body, BYTES_TYPE, type StreamedReply, toBytes } from "../runtime/service.js";
 import type { ResponseHead } from "./format.js";
 
 type WriteHead = (head: ResponseHead) => object;
@@ -15,12 +15,8 @@ export async function bufferedReply(response: Response, method: string, write: W
   const content = method === "HEAD" ? await discard(response) : await response.arrayBuffer();
   const bytes = Buffer.from(content);
   const text = asText(bytes, head.headers);
-  // Without a type API Gateway says JSON, and Bun gives a string body its type only when serving it.
-  const needsType = bytes.length > 0 && !head.headers["content-type"];
-  const type = text === undefined ? "application/octet-stream" : "text/plain;charset=utf-8";
-  const typed = needsType ? { ...head, headers: { ...head.headers, "content-type": type } } : head;
   return JSON.stringify({
-    ...write(typed),
+    ...write(bytes.length > 0 ? typed(head, text !== undefined) : head),
     body: text ?? bytes.toString("base64"),
     isBase64Encoded: text === undefined,
   });
@@ -29,18 +25,34 @@ export async function bufferedReply(response: Response, method: string, write: W
 export async function streamedReply(response: Response, method: string, write: WriteHead): Promise<StreamedReply> {
   const head = headOf(response);
   if (method === "HEAD") await discard(response);
-  const body = method === "HEAD" ? null : response.body;
+  const body: AsyncIterable<Body> | Body[] = (method !== "HEAD" && response.body) || [];
   async function* chunks(): AsyncIterable<Body> {
-    yield prelude(write(head));
-    if (body) yield* body;
+    // Only a response without a type waits for its first chunk, which then tells the type.
+    let isHeadOut = "content-type" in head.headers;
+    if (isHeadOut) yield prelude(write(head));
+    for await (const chunk of body) {
+      if (!isHeadOut) yield prelude(write(typed(head, asText(toBytes(chunk), head.headers) !== undefined)));
+      isHeadOut = true;
+      yield chunk;
+    }
+    if (!isHeadOut) yield prelude(write(head));
   }
   return { contentType: HTTP_STREAM_TYPE, chunks: chunks() };
 }
 
 function headOf(response: Response): ResponseHead {
-  const headers = [...response.headers].filter(([name]) => name !== "set-cookie" && !HOP_BY_HOP.includes(name));
-  const { status, statusText } = response;
+  const { status, statusText, url } = response;
+  // A response that came from `fetch` has been decompressed, yet keeps the headers of what was sent.
+  const stale = url && response.headers.has("content-encoding") ? ["content-encoding", "content-length"] : [];
+  const dropped = ["set-cookie", ...HOP_BY_HOP, ...stale];
+  const headers = [...response.headers].filter(([name]) => !dropped.includes(name));
   return { status, statusText, headers: Object.fromEntries(headers), cookies: response.headers.getSetCookie() };
+}
+
+/** Without a type API Gateway says JSON, and Bun gives a string body its type only when serving it. */
+function typed(head: ResponseHead, isText: boolean): ResponseHead {
+  const type = head.headers["content-type"] || (isText ? "text/plain;charset=utf-8" : BYTES_TYPE);
+  return { ...head, headers: { ...head.headers, "content-type": type } };
 }
 
 async function discard(response: Response): Promise<ArrayBuffer> {

@@ -196,7 +196,7 @@ test.each([
   [["--memory=64"], {}, "from 128"],
   [["--env=AWS_SECRET_ACCESS_KEY=hunter2"], {}, "Lambda sets AWS_SECRET_ACCESS_KEY itself"],
   [[`--env=BIG=${"hunter2".repeat(600)}`], {}, "Lambda allows 4096"],
-  [["--env=QUOTED=hunter2"], {}, 'Refused: {"Variables":{"QUOTED":"***"}}'],
+  [["--env=AA=user", "--env=BB=user:hunter2"], {}, 'Refused: {"Variables":{"AA":"***","BB":"***"}}'],
   [["--layer", "--url"], {}, "cannot be used with"],
 ])("a mistake is a short error without secrets (%#)", async (args, env, message) => {
   await using aws = mockAws();

@@ -131,3 +131,14 @@ test("--remote calls the Invoke API, and prints the log's tail", async () => {
   });
   expect(await remote("other", {})).toMatchObject({ code: 1, stderr: expect.stringContaining("Check its name") });
 });
+
+test.each([
+  [[], {}, "eu-north-1"],
+  [[], { AWS_REGION: "eu-west-1" }, "eu-west-1"],
+  [["--region=eu-west-3"], { AWS_REGION: "eu-west-1" }, "eu-west-3"],
+])("the region is the one that deploy would use: %j %j", async (args, shell, region) => {
+  const cwd = folder({ config: "[profile work]\nregion = eu-north-1" });
+  const env = { AWS_CONFIG_FILE: `${cwd}/config`, AWS_PROFILE: "work", ...shell };
+  const { stdout } = await invoke([data({ do: "env", names: ["AWS_REGION", "AWS_DEFAULT_REGION"] }), ...args], { env });
+  expect(JSON.parse(stdout)).toEqual([region, region]);
+});

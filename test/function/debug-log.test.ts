@@ -113,6 +113,10 @@ test("masks credentials and listed keys wherever they stand, but not in the repl
     headers: { Authorization: "Bearer hunter2", accept: "visible" },
     multiValueHeaders: { Cookie: ["a=hunter2"], "Set-Cookie": ["b=hunter2"] },
     cookies: ["a=hunter2"],
+    lists: [
+      ["authorization", "hunter2"],
+      ["accept", "*", "Cookie", "hunter2"],
+    ],
     rawQueryString: "pin=hunter2&page=visible",
     body: JSON.stringify({ user: { PIN: { digits: "hunter2" } } }),
   };

@@ -35,6 +35,10 @@ describe("the text log", () => {
     expect(messages[6]).toBe("rare: 1");
   });
 
+  test("shows what Headers hold", async () => {
+    expect((await logsOf({ act: "headers" })).at(-1)).toContain("visible");
+  });
+
   test("always has a failure, with its properties and cause", async () => {
     const [line, ...others] = await logsOf({ act: "fail" }, { AWS_LAMBDA_LOG_LEVEL: "FATAL" });
     expect(others).toEqual([]);
@@ -57,7 +61,7 @@ describe("the JSON log", () => {
   });
 
   test("has a failure's error as its message, as in Node", async () => {
-    const [line] = await logsOf({ act: "fail" }, JSON_LOG);
+    const [, line] = await logsOf({ act: "fail" }, JSON_LOG);
     expect(JSON.parse(line)).toMatchObject({
       level: "ERROR",
       label: "Invoke Error",

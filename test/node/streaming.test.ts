@@ -111,3 +111,16 @@ test("a fetch handler streams only to sources that can take it, and an empty rep
   const alb = await lambda.invoke({ httpMethod: "GET", path: "/", requestContext: { elb: {} } });
   expect([alb.streamed, alb.json().body]).toEqual([false, "first second"]);
 });
+
+test("a write's callback gets an error when Lambda stops reading", async () => {
+  await using lambda = await streaming("api");
+  lambda.api.inject({ route: "response", status: 413 });
+  await lambda.invoke({ act: "awaits writes" });
+  expect(lambda.logs.join("\n")).toContain("stopped writing");
+});
+
+test("a streamed string gets its type, as a buffered one does", async () => {
+  await using lambda = await streaming("fetch");
+  const reply = (await lambda.invoke({ ...urlEvent({}), rawPath: "/text" })).text();
+  expect(reply).toMatch(/"content-type":"text\/plain;charset=utf-8".*\0{8}hi$/);
+});

@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { clientView, SOURCES } from "../support/http-sources.js";
 import { invokeOnce, start } from "../support/lambda.js";
-import { HANG_MS } from "../support/tools.js";
+import { HANG_MS, serve } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
@@ -40,6 +40,13 @@ test("odd hosts, paths and headers cannot change the URL", async () => {
   );
   expect((await seen({ headers: { Host: "a/admin?" } })).url).toBe("https://api.example.com/");
   expect((await seen({ headers: { Host: "b:8080", "X-Forwarded-Proto": "http" } })).url).toBe("http://b:8080/");
+  for (const [path, kept] of [
+    ["/open/../admin", "/open/..%2Fadmin"],
+    ["/open/%2e%2E/.", "/open/%2e%2E%2F.%2F"],
+    ["/a../.b", "/a../.b"],
+  ]) {
+    expect(new URL((await seen({ path })).url).pathname).toBe(kept);
+  }
   const { headers } = await seen({
     headers: { ":authority": "x", "x-emoji": "😀", "x-lines": "a\r\nb", "x-null": null },
   });
@@ -107,4 +114,12 @@ test.each(["routes", "websocket", "elysia websocket"])("an export with %s is ref
     errorType: "Runtime.UnsupportedExport",
     errorMessage: expect.stringContaining(use.split(" ").at(-1)),
   });
+});
+
+test("a fetched response loses the headers of the compression that fetch has undone", async () => {
+  const headers = { "content-encoding": "gzip", "content-type": "text/html" };
+  await using upstream = serve(() => new Response(Bun.gzipSync("a".repeat(120)), { headers }));
+  await using lambda = await start("apps.ts", { use: "proxy", env: { UPSTREAM: upstream.url } });
+  const { body, multiValueHeaders } = (await lambda.invoke(GET)).json();
+  expect([body, Object.keys(multiValueHeaders)]).toEqual(["a".repeat(120), ["content-type", "date"]]);
 });

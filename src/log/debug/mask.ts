@@ -29,15 +29,17 @@ export class Mask {
     this.#keys = new Set(keys.map((key) => key.toLowerCase()));
     const names = keys.map((key) => key.replace(/[^\w-]/g, "\\$&")).join("|");
     const value = [ESCAPED_QUOTED, quoted('"'), quoted("'"), String.raw`\[[^\]]*\]?`, "[^&\\r\\n]+"].join("|");
-    this.#inText = new RegExp(String.raw`((?<![\w-])(?:${names})\\?["']?\s*[:=]\s*)(?:${value})`, "gi");
+    this.#inText = new RegExp(String.raw`((?<![\w-])(?:${names})(?:\\?["']?\s*[:=]|\\?["']\s*,)\s*)(?:${value})`, "gi");
   }
 
   /** A copy of plain objects and arrays. It throws if they are circular or nested very deeply. */
   value(value: unknown): unknown {
     if (typeof value === "string") return this.text(value);
-    if (Array.isArray(value)) return value.map((item) => this.value(item));
+    // Headers also come as [name, value] pairs, and as a flat list of them.
+    if (Array.isArray(value))
+      return value.map((item, at) => (at % 2 && this.#hides(value[at - 1]) ? MASK : this.value(item)));
     if (typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
-    const hide = (key: string, item: unknown): unknown => (this.#keys.has(key.toLowerCase()) ? MASK : this.value(item));
+    const hide = (key: string, item: unknown): unknown => (this.#hides(key) ? MASK : this.value(item));
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, hide(key, item)]));
   }
 
@@ -46,5 +48,9 @@ export class Mask {
     if (text.search(this.#inText) < 0) return text;
     const json = /^\s*[[{]/.test(text) && attempt(() => JSON.stringify(this.value(JSON.parse(text))), "");
     return json || text.replace(this.#inText, `$1${MASK}`);
+  }
+
+  #hides(key: unknown): boolean {
+    return typeof key === "string" && this.#keys.has(key.toLowerCase());
   }
 }
