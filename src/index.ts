@@ -1,4 +1,4 @@
-/// <reference types="bun-types" />
+/// <reference types="bun-types" preserve="true" />
 
 export type { Context } from "./env/context.js";
 export type { Environment } from "./env/environment.js";

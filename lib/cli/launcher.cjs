@@ -1,6 +1,7 @@
-#!/usr/bin/env node
+#!/usr/bin/env -S node --
 "use strict";
 // The `bunstrap` on the PATH. It runs on Node or on any Bun, and starts the pinned Bun.
+// Without the `--` above, Node would take our --env-file for its own.
 Object.defineProperty(exports, "__esModule", { value: true });
 const childProcess = require("node:child_process");
 const pinned = require("./pinned-bun.cjs");

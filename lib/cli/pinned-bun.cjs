@@ -1,5 +1,6 @@
 "use strict";
 // Finds the Bun that this package depends on. The page profiles fit that build alone.
+const childProcess = require("node:child_process");
 const fs = require("node:fs");
 const path = require("node:path");
 const PACKAGE_ROOT = path.dirname(require.resolve("bunstrap/package.json"));
@@ -28,8 +29,20 @@ function folderOf(name, from) {
         return fs.realpathSync(candidate);
     return from === path.dirname(from) ? undefined : folderOf(name, path.dirname(from));
 }
+/** A fresh clone has none of its dependencies, and neither has one that npm has linked to. */
+function installIfClone() {
+    if (folderOf("commander", PACKAGE_ROOT) && folderOf("bun", PACKAGE_ROOT))
+        return;
+    if (!fs.existsSync(path.join(PACKAGE_ROOT, "bun.lock")))
+        return;
+    const [bun = "", ...args] = process.versions.bun ? [process.execPath] : ["npx", "-y", `bun@${pinnedVersion()}`];
+    console.error("Installing bunstrap's dependencies…");
+    const install = [...args, "install", "--frozen-lockfile", "--silent"];
+    childProcess.spawnSync(bun, install, { cwd: PACKAGE_ROOT, stdio: ["ignore", "ignore", "inherit"] });
+}
 /** The command line's program and first arguments. Without the pinned Bun, any will do. */
 function cliCommand() {
+    installIfClone();
     const bun = pinnedBun() ?? (process.versions.bun ? process.execPath : "bun");
     // Bun would otherwise load .env, and hand its secrets to whatever we start.
     return [bun, "--no-env-file", "--no-install", path.join(PACKAGE_ROOT, "src", "cli", "main.ts")];

@@ -6,12 +6,12 @@ import { dirname, join } from "node:path";
 import { UserError } from "../user-error.js";
 import { checkBundle } from "./checks.js";
 import { compile } from "./compile.js";
-import { isLargeFunction } from "./inputs.js";
+import { inputsOf, isLargeFunction } from "./inputs.js";
 import { architectureOf, type BuildOptions, type Progress } from "./options.js";
 import { pack } from "./pack/pack.js";
 import { PROFILED_BUN } from "./pack/profile.js";
 import { packageFiles } from "./packages.js";
-import { copyInto, includedFiles, type TaskFiles } from "./task-files.js";
+import { includedFiles, replaceShippedFiles, type TaskFiles } from "./task-files.js";
 import { UNZIPPED_LIMIT, type ZipEntry, zip } from "./zip.js";
 
 export interface Built {
@@ -61,12 +61,18 @@ async function buildIn(scratch: string, options: BuildOptions, progress: Progres
     );
   }
 
+  const inputs = inputsOf(compiled.metafile);
+  const taken = entries.find(
+    ({ name }) => inputs.includes(join(outdir, name)) && files.get(name) !== join(outdir, name),
+  );
+  if (taken) throw new UserError(`The build would overwrite your own ${taken.name}. Choose another --outdir`);
+
   const zipPath = join(outdir, entry ? "function.zip" : "layer.zip");
   if (options.zip) progress.step("Zipping");
   const archive = options.zip ? zip(entries, progress) : undefined;
 
   mkdirSync(outdir, { recursive: true });
-  copyInto(outdir, files);
+  replaceShippedFiles(outdir, files);
   for (const { name, content, executable } of code)
     replaceFile(join(outdir, name), content, executable ? 0o755 : 0o644);
   // A zip from an earlier build would no longer match the code beside it.

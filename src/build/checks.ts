@@ -23,13 +23,13 @@ export interface Bundled {
 const WORKER = /\bnew\s+Worker\(\s*(?:new\s+URL\(\s*)?["'`](\.[^"'`$]+)["'`]/g;
 
 export async function checkBundle(bundled: Bundled, progress: Progress): Promise<void> {
-  checkExport(bundled);
+  checkExport(bundled, progress);
   checkNativeCode(inputsOf(bundled.metafile), bundled);
   for (const path of ownSources(bundled.metafile)) checkSource(path, bundled, progress);
   await checkComputedImports(bundled, progress);
 }
 
-function checkExport({ options: { entry, handler } }: Bundled): void {
+function checkExport({ options: { entry, handler } }: Bundled, progress: Progress): void {
   const source = readFileSync(entry, "utf8");
   // These make exports that cannot be known without running the module.
   if (/\bexport\s*(\*|=)|\bexports\b/.test(source)) return;
@@ -37,7 +37,12 @@ function checkExport({ options: { entry, handler } }: Bundled): void {
     source.replace(/^#!.*/, ""),
   );
   const wanted = handler?.split(".")[0] ?? "handler";
-  if (exports.includes(wanted) || exports.includes("default")) return;
+  if (exports.includes(wanted)) return;
+  if (exports.includes("default")) {
+    if (handler)
+      progress.warn(`${basename(entry)} has no export "${wanted}", so its default export must have that property`);
+    return;
+  }
   const found =
     exports.length > 0
       ? `Choose one of its exports with --handler: ${exports.join(", ")}`

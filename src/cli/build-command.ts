@@ -3,6 +3,7 @@ import { Command, Option } from "commander";
 import { type Built, build } from "../build/build.js";
 import type { BuildOptions } from "../build/options.js";
 import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../build/zip.js";
+import { sampleEventFlags } from "./events.js";
 import { addBuildFlags, buildOptions } from "./program-flags.js";
 import { type Settings, withSettings } from "./settings.js";
 import { print, progress, quote, size } from "./terminal.js";
@@ -50,6 +51,6 @@ function printNextSteps(options: BuildOptions, entry: string | undefined, flags:
       ].map(quote),
     ].join(" ");
   print("");
-  if (options.entry) print(`Try it:     ${command("invoke", "--data", '{"name":"Ada"}')}`);
+  if (options.entry) print(`Try it:     ${command("invoke", ...sampleEventFlags())}`);
   print(`Deploy it:  ${command("deploy", ...words(["target", "layer", "pack"]))}`);
 }

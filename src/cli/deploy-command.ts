@@ -3,10 +3,11 @@ import { architectureOf } from "../build/options.js";
 import type { Deployed } from "../deploy/deploy.js";
 import type { Wanted } from "../deploy/plan.js";
 import { UserError } from "../user-error.js";
+import { sampleEventFlags } from "./events.js";
 import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "./function-flags.js";
 import { addBuildFlags, buildOptions } from "./program-flags.js";
 import { projectName, type Settings, withSettings } from "./settings.js";
-import { print, progress } from "./terminal.js";
+import { print, progress, quote } from "./terminal.js";
 import { readEnvFile } from "./variables.js";
 
 interface Flags extends Settings {
@@ -65,8 +66,6 @@ function printResult({ name, build, region }: Wanted, { steps, arn, url }: Deplo
   if (dryRun) return;
   print(`ARN:     ${arn}`);
   if (url) print(`URL:     ${url}`);
-  if (build.entry)
-    print(
-      `Try it:  bun run bunstrap invoke --remote ${name}${region ? ` --region ${region}` : ""} --data '{"name":"Ada"}'`,
-    );
+  const invoke = ["invoke", "--remote", name, ...(region ? ["--region", region] : []), ...sampleEventFlags()];
+  if (build.entry) print(`Try it:  bun run bunstrap ${invoke.map(quote).join(" ")}`);
 }

@@ -33,12 +33,18 @@ function savedNames(): string[] {
 
 const savedPath = (name: string): string => join(SAVED, `${name}.json`);
 
+/** The flags of an event to try the function with. */
+export function sampleEventFlags(): string[] {
+  const [saved] = savedNames();
+  return saved ? ["--file", savedPath(saved)] : ["--data", '{"name":"Ada"}'];
+}
+
 /** A saved event, else an example, else JSON. */
 export function namedOrTypedEvent(line: string): Uint8Array {
   const name = line.replace(/\.json$/, "");
   if (savedNames().includes(name)) return eventBytes(readText(savedPath(name)), savedPath(name));
   if (EXAMPLE_EVENTS.has(name)) return toBytes(exampleText(name));
-  if (/^([[{"\d-]|(true|false|null)$)/.test(line)) return eventBytes(line, "The line");
+  if (/^([[{"\d-]|(true|false|null)$)/.test(line)) return eventBytes(line, "input");
   throw new UserError(`Type JSON, or one of: ${[...savedNames(), ...EXAMPLE_EVENTS.keys(), "exit"].join(", ")}`);
 }
 
@@ -54,6 +60,6 @@ export const eventStore: EventStore = {
       throw new UserError("Name the event with letters, digits, spaces, dots and dashes");
     }
     mkdirSync(SAVED, { recursive: true });
-    writeFileSync(savedPath(name), eventBytes(text, "The event"));
+    writeFileSync(savedPath(name), eventBytes(text, name));
   },
 };

@@ -1,5 +1,6 @@
-#!/usr/bin/env node
+#!/usr/bin/env -S node --
 // The `bunstrap` on the PATH. It runs on Node or on any Bun, and starts the pinned Bun.
+// Without the `--` above, Node would take our --env-file for its own.
 
 import childProcess = require("node:child_process");
 import pinned = require("./pinned-bun.cjs");

@@ -1,16 +1,18 @@
 // What `invoke` and `dev` run, and their shared flags.
 
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import type { Command } from "commander";
 import { localBundle } from "../build/local-bundle.js";
 import { type Code, LocalFunction } from "../emulator/local-function.js";
+import type { Variables } from "../env/environment.js";
 import { attempt } from "../runtime/errors.js";
 import { UserError } from "../user-error.js";
 import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "./function-flags.js";
 import { localVariables } from "./local-variables.js";
 import { addProgramFlags, programOptions } from "./program-flags.js";
 import type { Settings } from "./settings.js";
-import { printLog, progress } from "./terminal.js";
+import { printLog, progress, quote } from "./terminal.js";
 import type { VariableValues } from "./variables.js";
 
 /** File times come from a coarser clock than `Date.now`. */
@@ -78,12 +80,8 @@ export class LocalCode {
   }
 
   async #build(): Promise<Code> {
-    const { command = "" } = this.#settings;
     const env = await localVariables(this.#settings, this.#flagVariables);
-    if (!this.#program) {
-      const shell = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
-      return { command: [...shell, command], env, [Symbol.dispose]() {} };
-    }
+    if (!this.#program) return this.#hostedCode(env);
     const readFrom = Date.now() - FILE_CLOCK_LAG_MS;
     const bundle = await localBundle(this.#program, progress);
     this.#watch(
@@ -91,6 +89,17 @@ export class LocalCode {
       readFrom,
     );
     return { ...bundle, env };
+  }
+
+  /** As on Lambda, an executable runs in its own folder, unless it is to load a handler from the project. */
+  #hostedCode(variables: Variables): Code {
+    const { command = "", handler } = this.#settings;
+    const env: Variables = { ...variables, ...(handler && { _HANDLER: handler }) };
+    const file = existsSync(command) ? resolve(command) : undefined;
+    this.#watch([file]);
+    const shell = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
+    const cwd = file && !env._HANDLER ? dirname(file) : ".";
+    return { command: [...shell, file ? quote(file) : command], cwd, env, [Symbol.dispose]() {} };
   }
 
   /** A file that has changed since `readFrom` starts out stale: the build may have read it before that. */

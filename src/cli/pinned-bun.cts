@@ -1,5 +1,6 @@
 // Finds the Bun that this package depends on. The page profiles fit that build alone.
 
+import childProcess = require("node:child_process");
 import fs = require("node:fs");
 import path = require("node:path");
 
@@ -31,8 +32,19 @@ function folderOf(name: string, from: string): string | undefined {
   return from === path.dirname(from) ? undefined : folderOf(name, path.dirname(from));
 }
 
+/** A fresh clone has none of its dependencies, and neither has one that npm has linked to. */
+function installIfClone(): void {
+  if (folderOf("commander", PACKAGE_ROOT) && folderOf("bun", PACKAGE_ROOT)) return;
+  if (!fs.existsSync(path.join(PACKAGE_ROOT, "bun.lock"))) return;
+  const [bun = "", ...args] = process.versions.bun ? [process.execPath] : ["npx", "-y", `bun@${pinnedVersion()}`];
+  console.error("Installing bunstrap's dependencies…");
+  const install = [...args, "install", "--frozen-lockfile", "--silent"];
+  childProcess.spawnSync(bun, install, { cwd: PACKAGE_ROOT, stdio: ["ignore", "ignore", "inherit"] });
+}
+
 /** The command line's program and first arguments. Without the pinned Bun, any will do. */
 function cliCommand(): [string, ...string[]] {
+  installIfClone();
   const bun = pinnedBun() ?? (process.versions.bun ? process.execPath : "bun");
   // Bun would otherwise load .env, and hand its secrets to whatever we start.
   return [bun, "--no-env-file", "--no-install", path.join(PACKAGE_ROOT, "src", "cli", "main.ts")];

@@ -54,6 +54,8 @@ function findEntry(given: string | undefined): string {
   const path = given ?? ".";
   if (!existsSync(path))
     throw new UserError(`The entry ${path} does not exist. Paths are relative to ${process.cwd()}`);
+  if (path.endsWith(".json"))
+    throw new UserError(`The entry must be code, and ${path} is not. For an event, use --file`);
   const entry = statSync(path).isDirectory() ? USUAL_ENTRIES.map((name) => join(path, name)).find(existsSync) : path;
   if (!entry)
     throw new UserError(

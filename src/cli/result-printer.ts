@@ -23,7 +23,11 @@ export class ResultPrinter {
 /** True if the function succeeded. A streamed result is printed as it comes. */
 export async function invokeAndPrint(target: Invoker, event: Uint8Array, endsLine?: boolean): Promise<boolean> {
   const printer = new ResultPrinter();
-  const { outcome } = await target.invoke(event, { onChunk: (chunk) => printer.write(chunk) });
+  const { outcome } = await target.invoke(event, {
+    onChunk: (chunk) => printer.write(chunk),
+    // A stream's last line ends before the log goes on.
+    onAnswer: ({ streamed, body }) => void (streamed && printer.end(body, false, endsLine)),
+  });
   const { body, error, streamed } = outcome;
   await printer.end(body, error !== undefined, endsLine);
   if (error && streamed)

@@ -92,9 +92,10 @@ export class Sandbox implements AsyncDisposable {
     await this.#leaving;
     if (this.#stopped) throw new Error("The sandbox has stopped");
     const cold = !this.#process;
+    const booting = performance.now();
     const runtime = this.#process ?? this.#boot();
     if (this.#options.concurrency && !cold && !(await this.api.ready())) return this.#begin(event, options);
-    const started = performance.now();
+    const started = cold ? booting : performance.now();
     // Queued before init ends, so that a failed init fails this invocation.
     const invoked = this.api.invoke(event, options);
     const initMs = cold ? await this.#booted : undefined;

@@ -21,6 +21,12 @@ export function parseJson(bytes: Uint8Array): unknown {
 }
 
 export function stringifyJson(value: unknown): string {
+  const json = stringify(value);
+  if (json !== "{}" || !(value instanceof Response)) return json;
+  throw new TypeError("A Response is not JSON. To serve HTTP, export { fetch } in place of a definition");
+}
+
+function stringify(value: unknown): string {
   try {
     return JSON.stringify(value) ?? "null";
   } catch (cause) {

@@ -103,7 +103,10 @@ function isNothing(value: unknown): boolean {
 
 function stringify(result: unknown): string {
   try {
-    return JSON.stringify(result) ?? "null";
+    const json = JSON.stringify(result) ?? "null";
+    if (json === "{}" && result instanceof Response)
+      console.warn("A Response becomes {}. To serve HTTP, export { fetch }");
+    return json;
   } catch (cause) {
     throw namedError("Runtime.JSONStringifyError", "Unable to stringify response body", { cause });
   }

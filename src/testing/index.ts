@@ -1,4 +1,4 @@
-/// <reference types="bun-types" />
+/// <reference types="bun-types" preserve="true" />
 
 // bunstrap/testing
 

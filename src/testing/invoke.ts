@@ -75,6 +75,7 @@ export function invoke<Handler extends object>(
 }
 
 async function run(handler: object, event: unknown, options: LocalInvokeOptions, logs: string[]): Promise<unknown> {
+  if (Object(handler) !== handler) throw new TypeError("invoke takes the handler itself: import it, and pass that");
   const defaults = lambdaVariables({ name: "test", version: "0", memoryMB: 128, taskRoot: process.cwd() });
   using _env = overlayEnv({ ...defaults, _X_AMZN_TRACE_ID: undefined, ...options.env });
   const environment = await environmentFor(handler, options.env ?? {});

@@ -74,6 +74,8 @@ test.each([
   [[], { "index.ts": `import "not-installed"; ${HANDLER}` }, "Install the package"],
   [[], { "index.ts": "export const handler = (;" }, "index.ts:1:"],
   [[], { "index.ts": "export const main = () => 1;" }, "--handler: main"],
+  [["--target=node", "--outdir=."], { "index.mjs": HANDLER }, "overwrite your own index.mjs"],
+  [["event.json"], { "event.json": "{}" }, "use --file"],
   [["--include", "absent"], { "index.ts": HANDLER }, "matches no file"],
   [["--external", "absent"], { "index.ts": HANDLER }, "absent is not installed"],
   [[], { "index.ts": "export const handler = (name) => import(`./${name}.js`);" }, "path is computed"],

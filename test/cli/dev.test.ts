@@ -269,3 +269,14 @@ test("terminal mode takes JSON, saved events and examples, until exit", async ()
   ).toMatchObject([{ greeting: "Hello, Bo!" }, { greeting: "Hello, Ada!" }, { errorType: "ValidationError" }]);
   expect([code, stderr]).toEqual([0, expect.stringMatching(/one of: ada, apigw-rest[\s\S]*not valid JSON/)]);
 });
+
+test("a package that was missing is found once it is installed, and so is a new included file", async () => {
+  const source = `import one from "one"; export const handler = () => [one, ...require("fs").readdirSync("data").sort()];`;
+  const cwd = folder({ "index.ts": source, "data/a": "", "node_modules/other/index.js": "" });
+  await using app = await startDev(["--include=data"], cwd);
+  expect((await app.invoke()).errorMessage).toContain("Install the package");
+  await Bun.write(`${cwd}/node_modules/one/index.js`, "module.exports = 1;");
+  expect(await app.invoke()).toEqual([1, "a"]);
+  writeFileSync(`${cwd}/data/b`, "");
+  expect(await app.invoke()).toEqual([1, "a", "b"]);
+});

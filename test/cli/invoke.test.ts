@@ -1,7 +1,9 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
+import { dirname } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { parseEnvFile } from "../../src/cli/variables.js";
 import { FIXTURE, startDev } from "../support/dev.js";
+import { executable } from "../support/lambda.js";
 import { CLI, cli, dummyAws, folder, HANG_MS, ROOT } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -27,7 +29,7 @@ test.each(["new", "dev", "invoke", "build", "deploy"])("%s --help has an example
 test("the result alone goes to stdout, and the logs, as plain text, to stderr", async () => {
   const { stdout, stderr, code } = await invoke([data({ do: "log", text: "a\x1b[2Jb\x07" })]);
   expect([stdout, code]).toEqual(["null", 0]);
-  expect(stderr).toMatch(/^START .*\n.*\tINFO\tab\\x07\nEND .*\nREPORT .*Init Duration.*\n$/);
+  expect(stderr).toMatch(/^START .*\n.*\tINFO\tab\\x07\nEND .*\nREPORT .*\tDuration: \d.*Init Duration.*\n$/);
 });
 
 test("a binary result keeps its bytes", async () => {
@@ -141,4 +143,12 @@ test.each([
   const env = { AWS_CONFIG_FILE: `${cwd}/config`, AWS_PROFILE: "work", ...shell };
   const { stdout } = await invoke([data({ do: "env", names: ["AWS_REGION", "AWS_DEFAULT_REGION"] }), ...args], { env });
   expect(JSON.parse(stdout)).toEqual([region, region]);
+});
+
+test("--command runs an executable in its own folder, and the layer in the project", async () => {
+  const cwd = folder({ "index.ts": "export const handler = () => process.cwd();" });
+  const hosted = async (...args) => JSON.parse((await cli(["invoke", "--data={}", ...args], { cwd })).stdout);
+  const compiled = await executable(`${cwd}/index.ts`);
+  expect(await hosted(`--command=${compiled}`)).toBe(dirname(compiled));
+  expect(await hosted(`--command=${await executable(null)}`, "--handler=index.handler")).toBe(cwd);
 });

@@ -22,6 +22,17 @@ async function succeeds(command, cwd) {
   return stdout + stderr;
 }
 
+/** Not the project's own: older in one way, and stricter in others. */
+const FOREIGN_SETTINGS = {
+  target: "es2022",
+  module: "preserve",
+  strict: true,
+  exactOptionalPropertyTypes: true,
+  noPropertyAccessFromIndexSignature: true,
+  skipLibCheck: true,
+  noEmit: true,
+};
+
 const SOURCES = {
   async tarball() {
     const path = `${folder()}/bunstrap.tgz`;
@@ -49,7 +60,7 @@ for (const source of ["tarball", "git"]) {
       async () => {
         const cwd = folder({
           "package.json": "{}",
-          "tsconfig.json": '{"compilerOptions":{"strict":true,"module":"preserve","skipLibCheck":true,"noEmit":true}}',
+          "tsconfig.json": JSON.stringify({ compilerOptions: FOREIGN_SETTINGS }),
           "index.ts": readFileSync(`${ROOT}/examples/hello/index.ts`),
           "misuse.ts": `import { invoke } from "bunstrap/testing"; import "bunstrap/secrets"; import hello from "./index";
           // @ts-expect-error
@@ -60,6 +71,8 @@ for (const source of ["tarball", "git"]) {
         expect(await succeeds([...exec, "bunstrap", "build", "--no-zip"], cwd)).not.toContain("warning");
         expect(existsSync(`${cwd}/node_modules/aws-cdk-lib`)).toBeFalse();
         await succeeds([...exec, "bunstrap", "new", "next"], cwd);
+        const command = [`${cwd}/node_modules/.bin/bunstrap`, "invoke", "--env-file", "absent"];
+        expect((await run(command, { cwd })).stderr).toStartWith("error: Cannot read absent");
         rmSync(`${cwd}/node_modules`, { recursive: true });
         await using lambda = await Sandbox.start({ command: `${cwd}/dist/bootstrap` });
         expect((await lambda.invoke({ name: "Ada" })).json()).toEqual({ greeting: "Hello, Ada!" });
@@ -97,7 +110,7 @@ test("new leaves a folder that has files alone", async () => {
 
 test("lib/ is what `bun run lib` makes of the source", async () => {
   const fresh = folder();
-  await succeeds([BUN, TSC, "-p", "tsconfig.lib.json", "--outDir", fresh], ROOT);
+  await succeeds([BUN, "scripts/lib.ts", fresh], ROOT);
   const contents = (root) => filesUnder(root).map((name) => [name, readFileSync(`${root}/${name}`, "utf8")]);
   expect(contents(`${ROOT}/lib`)).toEqual(contents(fresh));
 });

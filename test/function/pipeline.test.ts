@@ -166,3 +166,7 @@ test.each([
   await expect(call).rejects.toThrow(message);
   expect(call.logs[0]).toContain("Init Error");
 });
+
+test("returning a Response is an error that names the way out", async () => {
+  await expect(invoke(defineFunction({ handle: () => new Response("hi") }), {})).rejects.toThrow("export { fetch }");
+});

@@ -1,0 +1,14 @@
+import type { Service } from "./service.js";
+export type LogError = (label: string, error: unknown) => void;
+export interface ErrorReport {
+    readonly errorType: string;
+    readonly errorMessage: string;
+    readonly stackTrace?: readonly string[];
+    readonly trace?: readonly string[];
+}
+export declare function namedError(name: string, message: string, options?: ErrorOptions): Error;
+/** Without a style, as when the module never loaded, the stack goes under both keys. */
+export declare function describeError(thrown: unknown, style?: Service["errorStyle"]): ErrorReport;
+export declare function clip(text: string, length: number): string;
+/** For reading values whose getters and conversions may throw. */
+export declare function attempt<T>(read: () => T, fallback: T): T;

@@ -1,0 +1,14 @@
+export type Hook = () => unknown;
+export interface Hooks {
+    readonly shutdown: Hook[];
+    readonly beforeSnapshot: Hook[];
+    readonly afterRestore: Hook[];
+    closed: boolean;
+}
+export declare function hooks(): Hooks;
+/** Runs when Lambda retires the environment. All such hooks together have about 500 ms. */
+export declare function onShutdown(hook: Hook): void;
+/** Runs before SnapStart takes its snapshot. */
+export declare function beforeSnapshot(hook: Hook): void;
+/** Runs after SnapStart restores a snapshot, before the first invocation. */
+export declare function afterRestore(hook: Hook): void;
