@@ -116,6 +116,8 @@ export async function sdkCalls({ short, start }: Rig): Promise<string> {
   await using lambda = await start("caller", { env: localAws(dynamo.url.origin), timeoutMs: 10_000, memoryMB: 512 });
   const memory = new MemoryWatch(calls);
   let slowestMs = 0;
+  // The SDK is large, and the JIT needs a longer warm-up for it.
+  for (let call = 0; call < calls / 2; call++) await lambda.invoke({ id: "warm-up" });
   for (let call = 0; call < calls; call++) {
     const outcome = await lambda.invoke({ id: String(call) });
     assert.equal(outcome.text(), `"${call}"`);
