@@ -131,6 +131,13 @@ test("--layer publishes a version, unless the latest is the same", async () => {
   expect(await deploy(["--layer", "--target=bun-linux-arm64"])).toMatchObject({ code: 0, writes: [] });
 });
 
+test("a large layer, which has no role to tell the account, finds its bucket through STS", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws, { "data.bin": randomBytes(3e6) });
+  expect((await deploy(["--layer", "--include=data.bin"])).writes.at(-1)).toBe("PublishLayerVersion");
+  expect(Object.keys(aws.buckets)).toEqual(["bunstrap-123456789012-us-east-1"]);
+});
+
 test("--dry-run prints the plan and changes nothing, even when AWS refuses to answer", async () => {
   await using aws = mockAws();
   const { deploy } = project(aws);
