@@ -44,8 +44,10 @@ describe.each([
 
   test("reports a crash in mid-stream as trailers", async () => {
     await using lambda = await streaming(use, { transport });
-    const outcome = await lambda.invoke(urlEvent({ act: "crash" }));
-    expect([bodyOf(outcome.text()), outcome.error.errorType]).toEqual(["first", "TypeError"]);
+    const gate = `${folder()}/gate`;
+    const onChunk = (chunk) => Buffer.from(chunk).includes("first") && writeFileSync(gate, "");
+    const { error, streamed } = await lambda.invoke(urlEvent({ act: "crash", gate }), { onChunk });
+    expect([streamed, error.errorType]).toEqual([true, "TypeError"]);
   });
 
   test("is held back by a slow reader, so 200 MB pass in little memory", async () => {
