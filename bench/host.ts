@@ -1,7 +1,7 @@
 // The least Runtime API that can time a runtime from outside.
 
-import { readFileSync } from "node:fs";
 import { lambdaVariables } from "../src/emulator/lambda-variables.js";
+import { residentMB } from "../src/emulator/resident-memory.js";
 import { accept, close, cpuUs, firstReadable, listenOnLoopback, read, writeAll } from "./libc.js";
 import { mean, percentile } from "./statistics.js";
 
@@ -79,7 +79,7 @@ function serve(fds: number[], delivery: Buffer, calls: number, pid: number, star
     p50Us: percentile(warm, 50),
     p99Us: percentile(warm, 99),
     cpuUs: (cpuUs(pid) - cpuAtHalf) / warm.length,
-    peakMB: Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1]) / 1024,
+    peakMB: residentMB(pid, "peak"),
     lastReply,
   };
 }

@@ -1,5 +1,6 @@
 // Where a function under the layer finds packages that its own zip lacks.
 
+import { attempt } from "../src/runtime/errors.js";
 import { linkExports } from "./export-links.js";
 
 const { existsSync } = process.getBuiltinModule("node:fs");
@@ -39,9 +40,5 @@ export function providePackages(root: string): void {
 }
 
 function isInstalled(name: string, root: string): boolean {
-  try {
-    return Boolean(Bun.resolveSync(name, root));
-  } catch {
-    return false;
-  }
+  return attempt(() => Boolean(Bun.resolveSync(name, root)), false);
 }

@@ -27,10 +27,10 @@ export declare class Call {
     expired: boolean;
     constructor(event: Uint8Array, options: InvokeOptions);
     get answered(): boolean;
-    startClock(timeoutMs: number, onTimeout: () => void): void;
+    startClock(timeoutMs: number, onTimeout: (reason: string) => void): void;
     /** Only the first outcome counts. */
     answer(outcome: Outcome): void;
     end(): void;
     /** Managed Instances send empty headers where others send none. */
-    headers(functionArn: string, keepEmpty: boolean): Record<string, string>;
+    headers(functionName: string | undefined, keepEmpty: boolean): Record<string, string>;
 }

@@ -7,6 +7,7 @@ export interface ErrorReport {
     readonly trace?: readonly string[];
 }
 export declare function namedError(name: string, message: string, options?: ErrorOptions): Error;
+export declare function isError(value: unknown): value is Error;
 /** Without a style, as when the module never loaded, the stack goes under both keys. */
 export declare function describeError(thrown: unknown, style?: Service["errorStyle"]): ErrorReport;
 export declare function clip(text: string, length: number): string;

@@ -35,3 +35,5 @@ export declare class Invocation {
     /** Waits for background work, which may add more, then cleans up. Never rejects. */
     end(): Promise<void>;
 }
+/** For those who stand in for Lambda. Nothing is an empty header. */
+export declare function toJsonHeader(value: unknown): string;

@@ -6,10 +6,10 @@ import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { $ } from "bun";
 import { ColdStorage } from "../../bench/cold-storage.js";
-import { PF_W, PT_LOAD, readElf } from "../../src/build/elf.js";
+import { isLoadedReadOnly, readElf } from "../../src/build/elf.js";
 import { PAGE } from "../../src/build/pack/profile.js";
+import { PROT_READ } from "../../src/build/pack/stub.js";
 
-const PROT_READ = 1;
 const MAP_SHARED = 1;
 
 const libc = dlopen("libc.so.6", {
@@ -36,12 +36,13 @@ export async function touchedPages(executable: string, run: (path: string) => Pr
     }
   });
 
-  return readElf(file).segments.flatMap(({ type, flags, offset, address, fileSize }) => {
-    const first = Math.floor(offset / PAGE);
-    const pages =
-      type === PT_LOAD && !(flags & PF_W) ? [...resident.subarray(first, Math.ceil((offset + fileSize) / PAGE))] : [];
-    return pages.flatMap((flag, index) => (flag & 1 ? [Math.floor(address / PAGE) + index] : []));
-  });
+  return readElf(file)
+    .segments.filter(isLoadedReadOnly)
+    .flatMap(({ offset, address, fileSize }) => {
+      const first = Math.floor(offset / PAGE);
+      const pages = [...resident.subarray(first, Math.ceil((offset + fileSize) / PAGE))];
+      return pages.flatMap((flag, index) => (flag & 1 ? [Math.floor(address / PAGE) + index] : []));
+    });
 }
 
 function residentPages(path: string, size: number): Uint8Array {

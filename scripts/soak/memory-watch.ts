@@ -1,6 +1,6 @@
 import assert from "node:assert";
-import { readFileSync } from "node:fs";
 import { median } from "../../bench/statistics.js";
+import { residentMB } from "../../src/emulator/resident-memory.js";
 
 const SAMPLES = 200;
 const ALLOWED_GROWTH = 0.1;
@@ -16,7 +16,7 @@ export class MemoryWatch {
 
   after(call: number, pid: number | undefined): void {
     if (call % this.#every > 0) return;
-    this.#megabytes.push(Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "latin1"))?.[1]) / 1024);
+    this.#megabytes.push(residentMB(pid as number, "now"));
   }
 
   /** Compares the second quarter with the last. The first is the warm-up, which a short run never leaves. */

@@ -33,23 +33,19 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
 
 async function buildIn(scratch: string, options: BuildOptions, progress: Progress): Promise<Built> {
   const { entry, target, outdir } = options;
-  const architecture = architectureOf(target);
   const files = await taskFiles(options, scratch, progress);
 
   progress.step(`Compiling for ${target}`);
   const compiled = await compile(options, target, scratch);
   if (entry)
-    await checkBundle(
-      { options: { ...options, entry }, metafile: compiled.metafile, files, target, architecture },
-      progress,
-    );
+    await checkBundle({ options: { ...options, entry }, metafile: compiled.metafile, files, target }, progress);
   const executable = target !== "node";
-  const large = !entry || isLargeFunction(compiled.metafile);
+  const isLarge = (): boolean => !entry || isLargeFunction(compiled.metafile);
   const code = compiled.files.map(
     ({ name, content }): ZipEntry => ({
       name,
       executable,
-      content: executable && options.pack ? packIfPossible(content, large, progress) : content,
+      content: executable && options.pack ? packIfPossible(content, isLarge(), progress) : content,
     }),
   );
 

@@ -7,7 +7,7 @@ import { UserError } from "../user-error.js";
 import { placeOf } from "./bundle.js";
 import { elfArchitecture } from "./elf.js";
 import { inputsOf, ownSources, packageFolder } from "./inputs.js";
-import type { Architecture, ProgramOptions, Progress, Target } from "./options.js";
+import { architectureOf, type ProgramOptions, type Progress, type Target } from "./options.js";
 import { isPlatformPackage, readManifest } from "./packages.js";
 import type { TaskFiles } from "./task-files.js";
 
@@ -17,7 +17,6 @@ export interface Bundled {
   readonly files: TaskFiles;
   /** Undefined for a bundle that runs on this machine. */
   readonly target: Target | undefined;
-  readonly architecture: Architecture | undefined;
 }
 
 const WORKER = /\bnew\s+Worker\(\s*(?:new\s+URL\(\s*)?["'`](\.[^"'`$]+)["'`]/g;
@@ -30,12 +29,10 @@ export async function checkBundle(bundled: Bundled, progress: Progress): Promise
 }
 
 function checkExport({ options: { entry, handler } }: Bundled, progress: Progress): void {
-  const source = readFileSync(entry, "utf8");
+  const { source, transpiler } = readModule(entry);
   // These make exports that cannot be known without running the module.
   if (/\bexport\s*(\*|=)|\bexports\b/.test(source)) return;
-  const { exports } = new Bun.Transpiler({ loader: entry.endsWith("ts") ? "ts" : "tsx" }).scan(
-    source.replace(/^#!.*/, ""),
-  );
+  const { exports } = transpiler.scan(source);
   const wanted = handler?.split(".")[0] ?? "handler";
   if (exports.includes(wanted)) return;
   if (exports.includes("default")) {
@@ -50,7 +47,7 @@ function checkExport({ options: { entry, handler } }: Bundled, progress: Progres
   throw new UserError(`${relative(".", entry)} has no export "${wanted}" and no default export. ${found}`);
 }
 
-function checkNativeCode(inputs: readonly string[], { architecture }: Bundled): void {
+function checkNativeCode(inputs: readonly string[], { target }: Bundled): void {
   const embedded = inputs.filter((path) => path.endsWith(".node"));
   for (const folder of new Set(inputs.map(packageFolder))) {
     if (!folder || !existsSync(join(folder, "package.json"))) continue;
@@ -65,6 +62,7 @@ function checkNativeCode(inputs: readonly string[], { architecture }: Bundled): 
       );
     }
   }
+  const architecture = target && architectureOf(target);
   const wrong = architecture && embedded.find((path) => elfArchitecture(readFileSync(path)) !== architecture);
   if (wrong)
     throw new UserError(
@@ -73,10 +71,9 @@ function checkNativeCode(inputs: readonly string[], { architecture }: Bundled): 
 }
 
 function checkSource(path: string, { files, target }: Bundled, progress: Progress): void {
+  const { source, transpiler } = readModule(path);
   // Transpiled, so that comments and types do not count.
-  const code = new Bun.Transpiler({ loader: path.endsWith("ts") ? "ts" : "tsx" }).transformSync(
-    readFileSync(path, "utf8").replace(/^#!.*/, ""),
-  );
+  const code = transpiler.transformSync(source);
   const shown = relative(".", path);
   for (const [, worker = ""] of code.matchAll(WORKER)) {
     if (files.has(join(worker).replaceAll("\\", "/"))) continue;
@@ -109,4 +106,11 @@ async function checkComputedImports({ options, files }: Bundled, progress: Progr
     throw new UserError(
       `${problem} Write the path out, or ship the files with --include and import them from import.meta.dir`,
     );
+}
+
+function readModule(path: string): { source: string; transpiler: Bun.Transpiler } {
+  return {
+    source: readFileSync(path, "utf8").replace(/^#!.*/, ""),
+    transpiler: new Bun.Transpiler({ loader: path.endsWith("ts") ? "ts" : "tsx" }),
+  };
 }

@@ -66,6 +66,10 @@ export function readElf(file: Uint8Array): Elf {
   return { architecture, entry: readWord(view, ENTRY_AT), segments, loaderEnd: findLoaderEnd(view, segments), buildId };
 }
 
+export function isLoadedReadOnly({ type, flags }: Segment): boolean {
+  return type === PT_LOAD && !(flags & PF_W);
+}
+
 export function writeEntry(file: Uint8Array, address: number): void {
   viewOf(file).writeBigUInt64LE(BigInt(address), ENTRY_AT);
 }

@@ -26,7 +26,7 @@ async function bundleInto({ options, taskRoot, main }: BundlerTask): Promise<str
   const built = await bundle("function", options, { outdir: taskRoot, splitting: true, naming: { entry: main } });
   const metafile = built.metafile as BuildMetafile;
   const progress = { step() {}, warn: (message: string) => warnings.push(message) };
-  await checkBundle({ options, metafile, files, target: undefined, architecture: undefined }, progress);
+  await checkBundle({ options, metafile, files, target: undefined }, progress);
   // A new file in such a folder would be included too.
   const folders = included.filter((path) => !include.some((pattern) => resolve(pattern) === path)).map(dirname);
   return [...new Set([...inputsOf(metafile), ...included, ...folders])];

@@ -1,7 +1,7 @@
 // Prints a function's result: its exact bytes to a pipe, and as harmless text to a terminal.
 
 import type { Invoker } from "../emulator/local-function.js";
-import { asText, note, paint } from "./terminal.js";
+import { asText, paint, printError } from "./terminal.js";
 
 export class ResultPrinter {
   readonly #decoder = new TextDecoder();
@@ -30,7 +30,6 @@ export async function invokeAndPrint(target: Invoker, event: Uint8Array, endsLin
   });
   const { body, error, streamed } = outcome;
   await printer.end(body, error !== undefined, endsLine);
-  if (error && streamed)
-    note(`${paint("red", "error:")} The stream broke off: ${asText(`${error.errorType}: ${error.errorMessage}`)}`);
+  if (error && streamed) printError(`The stream broke off: ${error.errorType}: ${error.errorMessage}`);
   return !error;
 }

@@ -2,7 +2,7 @@
 
 import type { Progress } from "../build/options.js";
 
-const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
+const CODES = { dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
 export function paint(style: keyof typeof CODES, text: string, stream: NodeJS.WriteStream = process.stderr): string {
   return stream.isTTY && !process.env.NO_COLOR ? `\x1b[${CODES[style]}m${text}\x1b[0m` : text;

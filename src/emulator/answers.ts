@@ -1,5 +1,6 @@
 // Reads what a runtime posts for an invocation, and holds it to Lambda's limits.
 
+import { BYTES_TYPE } from "../runtime/service.js";
 import type { Call } from "./call.js";
 import type { Exchange } from "./exchange.js";
 import { MAX_ERROR, MAX_RESPONSE, MAX_STREAM } from "./limits.js";
@@ -17,7 +18,7 @@ export async function receiveResponse(exchange: Exchange, call: Call): Promise<v
   for await (const part of exchange.request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
     size += part.length;
     if (size > limit) break;
-    if (forward) await forward(part, exchange.header("content-type") ?? "application/octet-stream");
+    if (forward) await forward(part, exchange.header("content-type") ?? BYTES_TYPE);
     else parts.push(part);
   }
   if (size > limit) {

@@ -1,5 +1,6 @@
 // One invocation, as the fake Runtime API sees it.
 
+import { toJsonHeader } from "../runtime/invocation.js";
 import type { Outcome } from "./outcome.js";
 
 export interface InvokeOptions {
@@ -43,9 +44,12 @@ export class Call {
     return this.#outcome !== undefined;
   }
 
-  startClock(timeoutMs: number, onTimeout: () => void): void {
+  startClock(timeoutMs: number, onTimeout: (reason: string) => void): void {
     this.#deadlineMs = Date.now() + timeoutMs;
-    this.#timer = setTimeout(onTimeout, timeoutMs);
+    this.#timer = setTimeout(
+      () => onTimeout(`Task timed out after ${(timeoutMs / 1000).toFixed(2)} seconds`),
+      timeoutMs,
+    );
   }
 
   /** Only the first outcome counts. */
@@ -61,17 +65,15 @@ export class Call {
   }
 
   /** Managed Instances send empty headers where others send none. */
-  headers(functionArn: string, keepEmpty: boolean): Record<string, string> {
-    const json = (value: object | undefined): string =>
-      value ? Buffer.from(JSON.stringify(value)).toString("latin1") : "";
+  headers(functionName: string | undefined, keepEmpty: boolean): Record<string, string> {
     const headers = Object.entries({
       "Aws-Request-Id": this.requestId,
       "Invocation-Id": this.attemptId,
       "Deadline-Ms": String(this.#deadlineMs),
-      "Invoked-Function-Arn": functionArn,
+      "Invoked-Function-Arn": `arn:aws:lambda:us-east-1:000000000000:function:${functionName}`,
       "Trace-Id": this.#traceId,
-      "Client-Context": json(this.options.clientContext),
-      "Cognito-Identity": json(this.options.identity),
+      "Client-Context": toJsonHeader(this.options.clientContext ?? undefined),
+      "Cognito-Identity": toJsonHeader(this.options.identity ?? undefined),
       ...(this.options.tenantId && { "Aws-Tenant-Id": this.options.tenantId }),
     });
     return Object.fromEntries(

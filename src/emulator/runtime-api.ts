@@ -113,8 +113,7 @@ export class FakeRuntimeApi implements AsyncDisposable {
   /** @internal The runtime is gone: fails what it left unanswered, and expects a new one. */
   reset(errorType: string, reason: string): void {
     for (const call of [...this.#running.values(), ...this.#queue.splice(0)]) {
-      call.answer(platformFailure(call.requestId, errorType, `RequestId: ${call.requestId} Error: ${reason}`));
-      call.end();
+      this.#turnAway(call, brokenOff(call, errorType, reason));
     }
     this.#running.clear();
     this.#init = new InitPhase(this.#options.snapStart ?? false);
@@ -139,8 +138,9 @@ export class FakeRuntimeApi implements AsyncDisposable {
   #when(condition: () => boolean): Promise<void> {
     return new Promise((resolve) => {
       const check = (): boolean => {
-        if (condition()) resolve();
-        return condition();
+        const holds = condition();
+        if (holds) resolve();
+        return holds;
       };
       if (!check()) this.#watchers.push(check);
     });
@@ -238,10 +238,9 @@ export class FakeRuntimeApi implements AsyncDisposable {
     const timeoutMs = call.options.timeoutMs ?? this.#options.timeoutMs ?? 30_000;
     this.#polls.delete(poll);
     this.#running.set(call.requestId, call);
-    call.startClock(timeoutMs, () => {
-      const message = `RequestId: ${call.requestId} Error: Task timed out after ${(timeoutMs / 1000).toFixed(2)} seconds`;
+    call.startClock(timeoutMs, (reason) => {
       call.expired = true;
-      call.answer(platformFailure(call.requestId, "Sandbox.Timedout", message));
+      call.answer(brokenOff(call, "Sandbox.Timedout", reason));
       if (!this.#managed) this.onTimeout();
       call.end();
     });
@@ -249,8 +248,7 @@ export class FakeRuntimeApi implements AsyncDisposable {
   }
 
   #deliver(poll: Exchange, call: Call): void {
-    const arn = `arn:aws:lambda:us-east-1:000000000000:function:${this.#options.name ?? "function"}`;
-    poll.reply(200, call.event, call.headers(arn, this.#managed));
+    poll.reply(200, call.event, call.headers(this.#options.name ?? "function", this.#managed));
   }
 
   #conclude(call: Call, outcome: Outcome): void {
@@ -267,6 +265,11 @@ export class FakeRuntimeApi implements AsyncDisposable {
     this.#running.delete(call.requestId);
     call.end();
   }
+}
+
+/** Lambda's form for an invocation that timed out, or whose runtime went away. */
+function brokenOff({ requestId }: Call, errorType: string, reason: string): Outcome {
+  return platformFailure(requestId, errorType, `RequestId: ${requestId} Error: ${reason}`);
 }
 
 export function encodeEvent(event: unknown): Uint8Array {

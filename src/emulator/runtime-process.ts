@@ -1,10 +1,11 @@
 // A runtime as a child process, and what it prints.
 
-import { closeSync, mkdtempSync, openSync, readFileSync, readSync, rmSync } from "node:fs";
+import { closeSync, mkdtempSync, openSync, readSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Subprocess } from "bun";
 import { attempt } from "../runtime/errors.js";
+import { residentMB } from "./resident-memory.js";
 
 export interface ProcessOptions {
   readonly command: readonly string[];
@@ -56,8 +57,7 @@ export class RuntimeProcess {
 
   /** Peak resident memory, where the system tells. */
   get peakMemoryMB(): number | undefined {
-    const kilobytes = /VmHWM:\s*(\d+)/.exec(attempt(() => readFileSync(`/proc/${this.pid}/status`, "latin1"), ""))?.[1];
-    return kilobytes ? Math.ceil(Number(kilobytes) / 1024) : undefined;
+    return attempt(() => Math.ceil(residentMB(this.pid, "peak")) || undefined, undefined);
   }
 
   readOutput(): void {

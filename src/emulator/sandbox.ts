@@ -39,7 +39,7 @@ export class Sandbox implements AsyncDisposable {
   readonly logs: string[] = [];
   readonly #options: SandboxOptions;
   #process: RuntimeProcess | undefined;
-  /** Resolves with the length of init, once it is over, well or badly. */
+  /** Resolves with the time at which init was over, well or badly. */
   #booted: Promise<number> = Promise.resolve(0);
   /** Resolves when a process that is on its way out has gone. */
   #leaving: Promise<unknown> | undefined;
@@ -91,14 +91,13 @@ export class Sandbox implements AsyncDisposable {
   async #begin(event: Uint8Array, options: InvokeOptions): Promise<{ ended: Promise<Outcome & Measurements> }> {
     await this.#leaving;
     if (this.#stopped) throw new Error("The sandbox has stopped");
+    if (this.#options.concurrency && this.#process && !(await this.api.ready())) return this.#begin(event, options);
+    const started = performance.now();
     const cold = !this.#process;
-    const booting = performance.now();
     const runtime = this.#process ?? this.#boot();
-    if (this.#options.concurrency && !cold && !(await this.api.ready())) return this.#begin(event, options);
-    const started = cold ? booting : performance.now();
     // Queued before init ends, so that a failed init fails this invocation.
     const invoked = this.api.invoke(event, options);
-    const initMs = cold ? await this.#booted : undefined;
+    const initMs = cold ? (await this.#booted) - started : undefined;
     const ended = invoked.then(async (outcome) => {
       const durationMs = performance.now() - started - (initMs ?? 0);
       if (this.api.hasFailedInit) this.#kill();
@@ -121,7 +120,6 @@ export class Sandbox implements AsyncDisposable {
       initTimeoutMs = 10_000,
     } = this.#options;
     const taskRoot = resolve(this.#options.cwd ?? (typeof command === "string" ? dirname(command) : "."));
-    const started = performance.now();
     const runtime = new RuntimeProcess({
       command: typeof command === "string" ? [resolve(command)] : command,
       cwd: taskRoot,
@@ -154,7 +152,7 @@ export class Sandbox implements AsyncDisposable {
     });
     this.#booted = this.api.initialized().then(() => {
       clearTimeout(timer);
-      return performance.now() - started;
+      return performance.now();
     });
     return runtime;
   }

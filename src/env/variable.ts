@@ -1,4 +1,4 @@
-import { namedError } from "../runtime/errors.js";
+import { attempt, namedError } from "../runtime/errors.js";
 
 const BOOLEANS = new Map([
   ...["true", "1", "yes", "on"].map((word) => [word, true] as const),
@@ -104,13 +104,7 @@ export class Variable<T = string> {
   }
 
   asJson<U = unknown>(this: Variable<string>): Variable<U> {
-    return this.#parse("valid JSON", (text) => {
-      try {
-        return JSON.parse(text) as U;
-      } catch {
-        return undefined;
-      }
-    });
+    return this.#parse("valid JSON", (text) => attempt(() => JSON.parse(text) as U, undefined));
   }
 
   #parse<U>(expected: string, parse: (text: string) => U | undefined): Variable<U> {

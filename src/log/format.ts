@@ -20,10 +20,6 @@ function isPlain(value: unknown): boolean {
   );
 }
 
-export function isError(value: unknown): value is Error {
-  return attempt(() => value instanceof Error, false);
-}
-
 /** JSON in which each error is `describe(error)` plus its own properties and its causes. */
 export function stringifyWithErrors(value: unknown, describe: (error: Error) => object): string {
   // One stand-in per error, so that JSON.stringify can see a cycle.

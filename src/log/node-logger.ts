@@ -1,8 +1,8 @@
 // The default log: the text and JSON formats of AWS's Node.js runtime.
 
 import { currentInvocation } from "../runtime/current.js";
-import { attempt, describeError } from "../runtime/errors.js";
-import { asMetricLine, causesOf, formatArgs, isError, stringifyWithErrors } from "./format.js";
+import { attempt, describeError, isError } from "../runtime/errors.js";
+import { asMetricLine, causesOf, formatArgs, stringifyWithErrors } from "./format.js";
 import { type Level, type Logger, levelFilter, type Output, wantsJson } from "./logger.js";
 
 export function nodeLogger(output: Output): Logger {

@@ -4,7 +4,7 @@ import type { Writable } from "node:stream";
 import type { LambdaContext } from "../env/lambda-context.js";
 import { namedError } from "../runtime/errors.js";
 import { hooks } from "../runtime/hooks.js";
-import { Invocation } from "../runtime/invocation.js";
+import { Invocation, toJsonHeader } from "../runtime/invocation.js";
 import { collect, isBody, type Reply, type Service, toBytes } from "../runtime/service.js";
 
 type ResponseStream = Writable & { setContentType(type: string): void };
@@ -35,16 +35,14 @@ export function managedHandler(service: Service, stream: boolean): unknown {
 }
 
 function toInvocation(context: LambdaContext): Invocation {
-  const json = (value: unknown): string | undefined =>
-    value === undefined ? undefined : Buffer.from(JSON.stringify(value)).toString("latin1");
   const headers: Record<string, string | undefined> = {
     "aws-request-id": context.awsRequestId,
     "deadline-ms": String(Date.now() + context.getRemainingTimeInMillis()),
     "invoked-function-arn": context.invokedFunctionArn,
     "trace-id": context.xRayTraceId ?? process.env._X_AMZN_TRACE_ID,
     "aws-tenant-id": context.tenantId,
-    "client-context": json(context.clientContext),
-    "cognito-identity": json(context.identity),
+    "client-context": toJsonHeader(context.clientContext),
+    "cognito-identity": toJsonHeader(context.identity),
   };
   return new Invocation({ get: (name) => headers[name.replace("lambda-runtime-", "")] ?? null }, console.error);
 }

@@ -12,7 +12,7 @@ export type NodeHandler = (event: unknown, context: LambdaContext, callback: Cal
 
 const decoder = new TextDecoder();
 
-export function parseEvent(bytes: Uint8Array): unknown {
+function parseEvent(bytes: Uint8Array): unknown {
   try {
     return bytes.length === 0 ? {} : JSON.parse(decoder.decode(bytes));
   } catch {

@@ -24,13 +24,16 @@ export function namedError(name: string, message: string, options?: ErrorOptions
   return error;
 }
 
+export function isError(value: unknown): value is Error {
+  return attempt(() => value instanceof Error, false);
+}
+
 /** Without a style, as when the module never loaded, the stack goes under both keys. */
 export function describeError(thrown: unknown, style?: Service["errorStyle"]): ErrorReport {
-  const isError = attempt(() => thrown instanceof Error, false);
-  const error = thrown as Error;
-  const type = isError ? attempt(() => errorName(error, style), "Error") : typeof thrown;
-  const message = attempt(() => String(isError ? error.message : thrown), "The thrown value is unreadable");
-  const stack = isError ? attempt(() => stackLines(error.stack ?? ""), []) : [];
+  const error = isError(thrown) ? thrown : undefined;
+  const type = error ? attempt(() => errorName(error, style), "Error") : typeof thrown;
+  const message = attempt(() => String(error ? error.message : thrown), "The thrown value is unreadable");
+  const stack = error ? attempt(() => stackLines(error.stack ?? ""), []) : [];
   return {
     errorType: clip(type, MAX_TYPE),
     errorMessage: clip(message, MAX_MESSAGE),

@@ -78,6 +78,11 @@ export class Invocation {
   }
 }
 
+/** For those who stand in for Lambda. Nothing is an empty header. */
+export function toJsonHeader(value: unknown): string {
+  return value === undefined ? "" : Buffer.from(JSON.stringify(value)).toString("latin1");
+}
+
 function parseJsonHeader(value: string | null): unknown {
   if (!value) return undefined;
   try {

@@ -2,6 +2,7 @@
 
 import { Environment } from "../env/environment.js";
 import { Variable } from "../env/variable.js";
+import { attempt } from "../runtime/errors.js";
 import { getSecretString, secretError } from "./secrets-manager.js";
 
 export interface SecretsOptions {
@@ -37,12 +38,8 @@ export async function loadSecrets(
 }
 
 function parseSecret(id: string, text: string): [string, string][] {
-  let secret: unknown;
-  try {
-    secret = JSON.parse(text);
-  } catch {
-    // The parser's message would quote the secret.
-  }
+  // The parser's own message would quote the secret.
+  const secret: unknown = attempt(() => JSON.parse(text), undefined);
   if (typeof secret !== "object" || secret === null || Array.isArray(secret)) {
     throw secretError(id, 'it is not a JSON object. Store it as {"KEY": "value"}');
   }

@@ -113,15 +113,8 @@ async function serve(service: Service, logger: Logger, event: unknown, options: 
   // To a handler of JSON, a string is a value like any other.
   const bytes = encodeEvent(typeof event === "string" && service.takesJson ? JSON.stringify(event) : event);
   const call = new Call(bytes, options);
-  const timeoutMs = options.timeoutMs ?? 3000;
-  call.startClock(timeoutMs, () =>
-    invocation.interrupt(
-      namedError("Sandbox.Timedout", `Task timed out after ${(timeoutMs / 1000).toFixed(2)} seconds`),
-    ),
-  );
-  const headers = new Headers(
-    call.headers(`arn:aws:lambda:us-east-1:000000000000:function:${process.env.AWS_LAMBDA_FUNCTION_NAME}`, false),
-  );
+  call.startClock(options.timeoutMs ?? 3000, (reason) => invocation.interrupt(namedError("Sandbox.Timedout", reason)));
+  const headers = new Headers(call.headers(process.env.AWS_LAMBDA_FUNCTION_NAME, false));
   const invocation = new Invocation(headers, (label, error) => logger.failure(label, error));
   invocation.waitsForIdle = false;
 

@@ -1,3 +1,4 @@
+import { attempt } from "../runtime/errors.js";
 import { HTTP_STREAM_TYPE, prelude } from "../runtime/prelude.js";
 import { type Body, BYTES_TYPE, type StreamedReply, toBytes } from "../runtime/service.js";
 import type { ResponseHead } from "./format.js";
@@ -65,9 +66,5 @@ function asText(bytes: Uint8Array, headers: ResponseHead["headers"]): string | u
   const { "content-type": type, "content-encoding": encoding = "identity" } = headers;
   if (bytes.length === 0) return "";
   if (encoding !== "identity" || (type ? !TEXT_TYPE.test(type) : bytes.includes(0))) return undefined;
-  try {
-    return decoder.decode(bytes);
-  } catch {
-    return undefined;
-  }
+  return attempt(() => decoder.decode(bytes), undefined);
 }

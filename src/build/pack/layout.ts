@@ -1,6 +1,6 @@
 // Decides which pages move, and in what order they will lie.
 
-import { type Elf, PF_W, PT_LOAD, type Segment } from "../elf.js";
+import { type Elf, isLoadedReadOnly, type Segment } from "../elf.js";
 import { PAGE, type Profile, parsePages } from "./profile.js";
 
 /** Neighbouring pages that are mapped together, with one system call. */
@@ -26,13 +26,11 @@ const READ_AHEAD = 320;
 /** Where runs overlap, the earlier one holds the page. */
 export function planRuns(elf: Elf, profile: Profile, large: boolean): Run[] {
   // The loader reads its tables and writes to the writable segment before the stub runs, so those stay.
-  const movable = elf.segments
-    .filter(({ type, flags }) => type === PT_LOAD && !(flags & PF_W))
-    .map((segment) => ({
-      segment,
-      start: Math.max(Math.floor(segment.address / PAGE), Math.ceil(elf.loaderEnd / PAGE)),
-      end: Math.ceil((segment.address + segment.fileSize) / PAGE),
-    }));
+  const movable = elf.segments.filter(isLoadedReadOnly).map((segment) => ({
+    segment,
+    start: Math.max(Math.floor(segment.address / PAGE), Math.ceil(elf.loaderEnd / PAGE)),
+    end: Math.ceil((segment.address + segment.fileSize) / PAGE),
+  }));
   const toRun = (segment: Segment, { start, end }: Span, eager: boolean): Run => ({
     segment,
     address: start * PAGE,

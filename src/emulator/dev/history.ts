@@ -33,7 +33,6 @@ export class History implements Invoker {
     const report = await this.#target.invoke(event, { ...options, onChunk: options.onChunk && onChunk });
     const { outcome, logs, durationMs, initMs, peakMemoryMB } = report;
     const entry: Entry = {
-      requestId: outcome.requestId,
       startedAt,
       event: shown(event, event.length),
       reply: shown(concat([...chunks, outcome.body]), streamedBytes + outcome.body.length),

@@ -2,7 +2,7 @@
 
 import { EventStreamCodec } from "@smithy/eventstream-codec";
 import { attempt } from "../../runtime/errors.js";
-import { JSON_TYPE, toBytes } from "../../runtime/service.js";
+import { BYTES_TYPE, JSON_TYPE, toBytes } from "../../runtime/service.js";
 import type { InvokeOptions } from "../call.js";
 import { MAX_ASYNC_EVENT, MAX_EVENT } from "../limits.js";
 import type { Invoker, Report } from "../local-function.js";
@@ -29,10 +29,12 @@ class Refusal extends Error {
 
 /** Undefined if the request is not for this API. */
 export async function invokeApi(request: Request, target: Invoker): Promise<Response | undefined> {
-  const [, name, streamingName] = (request.method === "POST" && ROUTE.exec(new URL(request.url).pathname)) || [];
-  if (!(name ?? streamingName)) return undefined;
+  const [, bufferedName, streamingName] =
+    (request.method === "POST" && ROUTE.exec(new URL(request.url).pathname)) || [];
+  const name = bufferedName ?? streamingName;
+  if (!name) return undefined;
   const requestId = crypto.randomUUID();
-  const response = await serve(request, target, name ?? streamingName ?? "", !name, requestId).catch(refuse);
+  const response = await serve(request, target, name, !bufferedName, requestId).catch(refuse);
   response.headers.set("x-amzn-RequestId", requestId);
   return response;
 }
@@ -106,7 +108,7 @@ function streamedResponse(request: Request, invoke: (options: InvokeOptions) => 
     const headers = Object.fromEntries(fields.map(([name, value]) => [name, { type: "string", value } as const]));
     return writer.write(codec.encode({ headers, body }));
   };
-  const onChunk = (chunk: Uint8Array): Promise<void> => send("PayloadChunk", "application/octet-stream", chunk);
+  const onChunk = (chunk: Uint8Array): Promise<void> => send("PayloadChunk", BYTES_TYPE, chunk);
   const complete = async ({ outcome: { body, error }, logTail }: Answer): Promise<void> => {
     if (!error && body.length > 0) await onChunk(body);
     const result = { ErrorCode: error?.errorType, ErrorDetails: error && JSON.stringify(error), LogResult: logTail };

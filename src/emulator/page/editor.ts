@@ -21,7 +21,7 @@ export function loadEvent(text: string): void {
   hint("");
 }
 
-export function hint(text: string, isProblem = false): void {
+function hint(text: string, isProblem = false): void {
   byId("hint").replaceChildren(element("span", isProblem ? "bad" : "", text));
 }
 

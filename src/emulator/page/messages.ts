@@ -8,7 +8,6 @@ export interface Payload {
 }
 
 export interface Entry {
-  readonly requestId: string;
   readonly startedAt: number;
   readonly event: Payload;
   readonly reply: Payload;

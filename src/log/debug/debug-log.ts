@@ -1,10 +1,10 @@
 // The opt-in log: REQUEST, LOGS and RESPONSE for each invocation, and INIT before them.
 
 import { currentInvocation } from "../../runtime/current.js";
-import { attempt, clip, describeError } from "../../runtime/errors.js";
+import { attempt, clip, describeError, isError } from "../../runtime/errors.js";
 import type { Invocation } from "../../runtime/invocation.js";
 import { type Body, isBody, type Reply, type Service } from "../../runtime/service.js";
-import { asMetricLine, formatArgs, isError } from "../format.js";
+import { asMetricLine, formatArgs } from "../format.js";
 import { type Level, type Logger, levelFilter, type Output } from "../logger.js";
 import type { Logging } from "../logging.js";
 import { payloadValue } from "./fit.js";
