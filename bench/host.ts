@@ -1,7 +1,7 @@
 // The least Runtime API that can time a runtime from outside.
 
-import { lambdaVariables } from "../src/emulator/lambda-variables.js";
-import { residentMB } from "../src/emulator/resident-memory.js";
+import { lambdaVariables } from "../src/tools/emulator/lambda-variables.js";
+import { residentMB } from "../src/tools/emulator/resident-memory.js";
 import { accept, close, cpuUs, firstReadable, listenOnLoopback, read, writeAll } from "./libc.js";
 import { mean, percentile } from "./statistics.js";
 

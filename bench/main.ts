@@ -5,7 +5,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { $ } from "bun";
 import { Command } from "commander";
-import { PACKAGE_ROOT } from "../src/build/bundle.js";
+import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { chart } from "./chart.js";
 import { ColdStorage } from "./cold-storage.js";
 import { type Program, type Timing, time } from "./host.js";

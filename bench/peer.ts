@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { $ } from "bun";
-import { PACKAGE_ROOT } from "../src/build/bundle.js";
+import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 
 const HOME = join(PACKAGE_ROOT, ".cache/peer");
 const NODE_PACKAGE = `node-linux-${process.arch}`;

@@ -3,9 +3,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { $ } from "bun";
-import { build } from "../src/build/build.js";
-import { PACKAGE_ROOT } from "../src/build/bundle.js";
-import { type BuildOptions, HOST_TARGET } from "../src/build/options.js";
+import { build } from "../src/tools/build/build.js";
+import { type BuildOptions, HOST_TARGET } from "../src/tools/build/options.js";
+import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { localAws } from "./events.js";
 import type { Program } from "./host.js";
 import { peerCommand } from "./peer.js";

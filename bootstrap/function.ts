@@ -1,6 +1,6 @@
 // The program that `bunstrap build` compiles together with a user's module.
 
-import { findExport, toService } from "../src/kinds.js";
+import { findExport, toService } from "../src/handlers/kinds.js";
 import { start } from "./start.js";
 import { enterTaskRoot, exposeTaskPaths } from "./task-root.js";
 

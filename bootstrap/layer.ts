@@ -1,7 +1,7 @@
 // The program in the layer. It loads the function that _HANDLER names, as Node's runtime does.
 
-import { findExport, toService } from "../src/kinds.js";
-import { loadHandlerModule, parseHandlerName } from "../src/node/load-module.js";
+import { findExport, toService } from "../src/handlers/kinds.js";
+import { loadHandlerModule, parseHandlerName } from "../src/handlers/node/load-module.js";
 import { providePackages, restartWithLayerPackages } from "./layer-packages.js";
 import { start } from "./start.js";
 import { enterTaskRoot } from "./task-root.js";

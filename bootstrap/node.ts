@@ -1,7 +1,7 @@
 // `index.mjs` for AWS's managed Node.js runtime, which brings its own loop, log and `awslambda`.
 
-import { findExport, toService } from "../src/kinds.js";
-import { managedHandler } from "../src/node/managed-handler.js";
+import { findExport, toService } from "../src/handlers/kinds.js";
+import { managedHandler } from "../src/handlers/node/managed-handler.js";
 
 const exported = findExport(await import("bunstrap:entry"), BUNSTRAP_HANDLER);
 const isNodeHandler = typeof exported === "function" && !("fetch" in exported);

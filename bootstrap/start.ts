@@ -1,9 +1,9 @@
 // What a function and the layer both do, before any of the user's code loads.
 
+import { installAwsLambda } from "../src/handlers/node/awslambda.js";
 import { captureConsole, captureStreams } from "../src/log/capture.js";
 import { createLogging } from "../src/log/logging.js";
 import { processOutput } from "../src/log/output.js";
-import { installAwsLambda } from "../src/node/awslambda.js";
 import { FetchTransport } from "../src/runtime/fetch-transport.js";
 import { run } from "../src/runtime/run.js";
 import type { Service } from "../src/runtime/service.js";

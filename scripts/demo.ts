@@ -1,11 +1,11 @@
 // Builds examples/hello, and invokes the executable as Lambda would.
 
 import { join } from "node:path";
-import { build } from "../src/build/build.js";
-import { localBundle } from "../src/build/local-bundle.js";
-import { HOST_TARGET } from "../src/build/options.js";
-import { progress } from "../src/cli/terminal.js";
 import { Sandbox, type SandboxOptions } from "../src/testing/index.js";
+import { build } from "../src/tools/build/build.js";
+import { localBundle } from "../src/tools/build/bundle/local-bundle.js";
+import { HOST_TARGET } from "../src/tools/build/options.js";
+import { progress } from "../src/tools/cli/terminal.js";
 
 const entry = join(import.meta.dir, "../examples/hello/index.ts");
 const outdir = join(import.meta.dir, "../dist");

@@ -4,7 +4,7 @@ import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { $ } from "bun";
 import manifest from "../package.json" with { type: "json" };
-import { PACKAGE_ROOT } from "../src/build/bundle.js";
+import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 
 const lib = resolve(process.argv[2] ?? join(PACKAGE_ROOT, "lib"));
 const all = join(PACKAGE_ROOT, ".cache/types");
@@ -14,7 +14,7 @@ const tsc = (project: string, outDir: string): Promise<unknown> =>
 // A folder that was named is not ours to empty.
 if (!process.argv[2]) rmSync(lib, { recursive: true, force: true });
 await tsc("tsconfig.lib.json", lib);
-chmodSync(join(lib, "cli/launcher.cjs"), 0o755);
+chmodSync(join(lib, "tools/cli/launcher.cjs"), 0o755);
 await tsc("tsconfig.types.json", all);
 
 // Only the declarations that an export leads to. A Set's iterator visits what is added on the way.

@@ -6,7 +6,7 @@ const childProcess = require("node:child_process");
 const path = require("node:path");
 const cdk = require("aws-cdk-lib");
 const lambda = require("aws-cdk-lib/aws-lambda");
-const pinned = require("../cli/pinned-bun.cjs");
+const pinned = require("../tools/cli/pinned-bun.cjs");
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 class BunstrapFunction extends lambda.Function {
     constructor(scope, id, props) {

@@ -1,7 +1,7 @@
 /// <reference types="bun-types" preserve="true" />
-export type { InvokeOptions } from "../emulator/call.js";
-export type { Fault } from "../emulator/faults.js";
-export type { Outcome } from "../emulator/outcome.js";
-export { FakeRuntimeApi } from "../emulator/runtime-api.js";
-export { Sandbox, type SandboxOptions } from "../emulator/sandbox.js";
+export type { InvokeOptions } from "../tools/emulator/call.js";
+export type { Fault } from "../tools/emulator/faults.js";
+export type { Outcome } from "../tools/emulator/outcome.js";
+export { FakeRuntimeApi } from "../tools/emulator/runtime-api.js";
+export { Sandbox, type SandboxOptions } from "../tools/emulator/sandbox.js";
 export { invoke } from "./invoke.js";

@@ -6,12 +6,12 @@ import { join } from "node:path";
 import { ColdStorage } from "../../bench/cold-storage.js";
 import { functionUrlEvent, localAws } from "../../bench/events.js";
 import manifest from "../../package.json" with { type: "json" };
-import { build } from "../../src/build/build.js";
-import { PACKAGE_ROOT } from "../../src/build/bundle.js";
-import { readElf } from "../../src/build/elf.js";
-import type { Architecture } from "../../src/build/options.js";
-import { formatPages, type Profile } from "../../src/build/pack/profile.js";
-import { Sandbox } from "../../src/emulator/sandbox.js";
+import { build } from "../../src/tools/build/build.js";
+import type { Architecture } from "../../src/tools/build/options.js";
+import { readElf } from "../../src/tools/build/pack/elf.js";
+import { formatPages, type Profile } from "../../src/tools/build/pack/profile.js";
+import { Sandbox } from "../../src/tools/emulator/sandbox.js";
+import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
 import { touchedPages } from "./touched-pages.js";
 
 interface Sample {
@@ -109,7 +109,7 @@ try {
       largeFunctions: formatPages(large),
     };
     writeFileSync(
-      join(PACKAGE_ROOT, `src/build/pack/profiles/${architecture}.json`),
+      join(PACKAGE_ROOT, `src/tools/build/pack/profiles/${architecture}.json`),
       `${JSON.stringify(profile, null, 2)}\n`,
     );
   }

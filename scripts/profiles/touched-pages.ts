@@ -6,9 +6,9 @@ import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { $ } from "bun";
 import { ColdStorage } from "../../bench/cold-storage.js";
-import { isLoadedReadOnly, readElf } from "../../src/build/elf.js";
-import { PAGE } from "../../src/build/pack/profile.js";
-import { PROT_READ } from "../../src/build/pack/stub.js";
+import { isLoadedReadOnly, readElf } from "../../src/tools/build/pack/elf.js";
+import { PAGE } from "../../src/tools/build/pack/profile.js";
+import { PROT_READ } from "../../src/tools/build/pack/stub.js";
 
 const MAP_SHARED = 1;
 

@@ -4,9 +4,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command } from "commander";
-import { build } from "../../src/build/build.js";
-import { HOST_TARGET, TRANSPORTS } from "../../src/build/options.js";
-import { Sandbox } from "../../src/emulator/sandbox.js";
+import { build } from "../../src/tools/build/build.js";
+import { HOST_TARGET, TRANSPORTS } from "../../src/tools/build/options.js";
+import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { largePayloads, longPoll, longStream, marathon, overlapping, type Rig, sdkCalls } from "./scenarios.js";
 
 const command = new Command("bun run soak").option("--short", "a minute's worth, as CI runs").parse();

@@ -2,9 +2,9 @@
 
 import assert from "node:assert/strict";
 import { localAws, recordsEvent } from "../../bench/events.js";
-import type { Fault } from "../../src/emulator/faults.js";
-import { MAX_STREAM } from "../../src/emulator/limits.js";
-import type { Sandbox, SandboxOptions } from "../../src/emulator/sandbox.js";
+import type { Fault } from "../../src/tools/emulator/faults.js";
+import { MAX_STREAM } from "../../src/tools/emulator/limits.js";
+import type { Sandbox, SandboxOptions } from "../../src/tools/emulator/sandbox.js";
 import { MemoryWatch } from "./memory-watch.js";
 
 export interface Rig {

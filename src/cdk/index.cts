@@ -4,7 +4,7 @@ import childProcess = require("node:child_process");
 import path = require("node:path");
 import cdk = require("aws-cdk-lib");
 import lambda = require("aws-cdk-lib/aws-lambda");
-import pinned = require("../cli/pinned-bun.cjs");
+import pinned = require("../tools/cli/pinned-bun.cjs");
 
 import type { Construct } from "constructs";
 

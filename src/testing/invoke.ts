@@ -1,20 +1,20 @@
 // Runs a handler in the test's own process, through the same service that the poll loop calls.
 
-import { Call, type InvokeOptions } from "../emulator/call.js";
-import { lambdaVariables } from "../emulator/lambda-variables.js";
-import { MAX_RESPONSE } from "../emulator/limits.js";
-import { encodeEvent } from "../emulator/runtime-api.js";
 import type { Variables } from "../env/environment.js";
-import type { Definition } from "../function/definition.js";
-import { toService } from "../kinds.js";
+import type { Definition } from "../handlers/function/definition.js";
+import { toService } from "../handlers/kinds.js";
+import { installAwsLambda } from "../handlers/node/awslambda.js";
 import { captureConsole } from "../log/capture.js";
 import type { Logger } from "../log/logger.js";
 import { createLogging, type Logging } from "../log/logging.js";
-import { installAwsLambda } from "../node/awslambda.js";
 import { runAs } from "../runtime/current.js";
 import { attempt, namedError } from "../runtime/errors.js";
 import { Invocation } from "../runtime/invocation.js";
 import { collect, isBody, JSON_TYPE, type Service } from "../runtime/service.js";
+import { Call, type InvokeOptions } from "../tools/emulator/call.js";
+import { lambdaVariables } from "../tools/emulator/lambda-variables.js";
+import { MAX_RESPONSE } from "../tools/emulator/limits.js";
+import { encodeEvent } from "../tools/emulator/runtime-api.js";
 import { captureWrites, overlayEnv } from "./overlays.js";
 
 export interface LocalInvokeOptions

@@ -3,9 +3,9 @@ import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import manifest from "../../package.json";
-import { PF_W, PT_LOAD, readElf } from "../../src/build/elf.js";
-import { pack } from "../../src/build/pack/pack.js";
-import { PAGE, PROFILED_BUN } from "../../src/build/pack/profile.js";
+import { PF_W, PT_LOAD, readElf } from "../../src/tools/build/pack/elf.js";
+import { pack } from "../../src/tools/build/pack/pack.js";
+import { PAGE, PROFILED_BUN } from "../../src/tools/build/pack/profile.js";
 import { executable } from "../support/lambda.js";
 import { folder, HANG_MS, QEMU, run, testWith } from "../support/tools.js";
 

@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout } from "bun:test";
 import { readFileSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
-import { elfArchitecture } from "../../src/build/elf.js";
+import { elfArchitecture } from "../../src/tools/build/pack/elf.js";
 import { folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);

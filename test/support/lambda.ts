@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import { Sandbox } from "bunstrap/testing";
-import { build } from "../../src/build/build.js";
-import { HOST_TARGET } from "../../src/build/options.js";
+import { build } from "../../src/tools/build/build.js";
+import { HOST_TARGET } from "../../src/tools/build/options.js";
 import { folder, QEMU, ROOT } from "./tools.js";
 
 export const TRANSPORTS = ["fetch", "socket"];

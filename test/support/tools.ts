@@ -45,7 +45,7 @@ export async function run(command, { cwd = ROOT, env = {}, stdin = "" } = {}) {
   return { stdout, stderr, code };
 }
 
-export const CLI = [process.execPath, join(ROOT, "lib/cli/launcher.cjs")];
+export const CLI = [process.execPath, join(ROOT, "lib/tools/cli/launcher.cjs")];
 
 export const cli = (args, options) => run([...CLI, ...args], options);
 

@@ -1,0 +1,131 @@
+// Reads the parts of a 64-bit little-endian ELF file that say how it is loaded.
+
+import type { Architecture } from "../options.js";
+
+export const PT_LOAD = 1;
+const PT_DYNAMIC = 2;
+export const PT_NOTE = 4;
+export const PF_X = 1;
+export const PF_W = 2;
+export const PF_R = 4;
+
+const ET_EXEC = 2;
+const NT_GNU_BUILD_ID = 3;
+/** The tags of a table's address and of its size: DT_STRTAB, DT_RELA and DT_JMPREL. The linker puts these last. */
+const LOADER_TABLES = [
+  [5, 10],
+  [7, 8],
+  [23, 2],
+] as const;
+const HEADER_SIZE = 64;
+const ENTRY_AT = 24;
+const SEGMENT_HEADER_SIZE = 56;
+const MACHINES: Readonly<Record<number, Architecture>> = { 62: "x64", 183: "arm64" };
+
+export interface Segment {
+  readonly type: number;
+  readonly flags: number;
+  readonly offset: number;
+  readonly address: number;
+  readonly fileSize: number;
+  readonly memorySize: number;
+  readonly align: number;
+}
+
+export interface Elf {
+  readonly architecture: Architecture;
+  readonly entry: number;
+  readonly segments: readonly Segment[];
+  /** The dynamic loader's own tables (symbols, versions, relocations) all lie below this address. */
+  readonly loaderEnd: number;
+  /** Identifies one exact build of a program. */
+  readonly buildId: string | undefined;
+}
+
+export class ElfError extends Error {}
+
+const viewOf = (file: Uint8Array): Buffer => Buffer.from(file.buffer, file.byteOffset, file.length);
+
+/** Undefined for anything but ELF for one of Lambda's two architectures. */
+export function elfArchitecture(file: Uint8Array): Architecture | undefined {
+  const view = viewOf(file);
+  const isElf = file.length >= HEADER_SIZE && view.toString("latin1", 0, 6) === "\x7fELF\x02\x01";
+  return isElf ? MACHINES[view.readUInt16LE(18)] : undefined;
+}
+
+export function readElf(file: Uint8Array): Elf {
+  const view = viewOf(file);
+  const architecture = elfArchitecture(file);
+  if (!architecture || view.readUInt16LE(16) !== ET_EXEC)
+    throw new ElfError("not an x64 or arm64 executable at a fixed address");
+  const segments = Array.from({ length: view.readUInt16LE(56) }, (_, index) =>
+    readSegment(view, headerOffset(view, index)),
+  );
+  const notes = segments.find(({ type }) => type === PT_NOTE);
+  const buildId = notes && findBuildId(view.subarray(notes.offset, notes.offset + notes.fileSize));
+  return { architecture, entry: readWord(view, ENTRY_AT), segments, loaderEnd: findLoaderEnd(view, segments), buildId };
+}
+
+export function isLoadedReadOnly({ type, flags }: Segment): boolean {
+  return type === PT_LOAD && !(flags & PF_W);
+}
+
+export function writeEntry(file: Uint8Array, address: number): void {
+  viewOf(file).writeBigUInt64LE(BigInt(address), ENTRY_AT);
+}
+
+export function writeSegment(file: Uint8Array, index: number, segment: Segment): void {
+  const view = viewOf(file);
+  const at = headerOffset(view, index);
+  const { offset, address, fileSize, memorySize, align } = segment;
+  view.writeUInt32LE(segment.type, at);
+  view.writeUInt32LE(segment.flags, at + 4);
+  for (const [field, value] of [offset, address, address, fileSize, memorySize, align].entries()) {
+    view.writeBigUInt64LE(BigInt(value), at + 8 + 8 * field);
+  }
+}
+
+function headerOffset(view: Buffer, index: number): number {
+  const at = readWord(view, 32) + index * SEGMENT_HEADER_SIZE;
+  if (at + SEGMENT_HEADER_SIZE > view.length) throw new ElfError("a program header lies outside the file");
+  return at;
+}
+
+function readSegment(view: Buffer, at: number): Segment {
+  const word = (field: number): number => readWord(view, at + 8 * field);
+  const segment = {
+    type: view.readUInt32LE(at),
+    flags: view.readUInt32LE(at + 4),
+    offset: word(1),
+    address: word(2),
+    fileSize: word(4),
+    memorySize: word(5),
+    align: word(6),
+  };
+  if (segment.offset + segment.fileSize > view.length) throw new ElfError("a segment lies outside the file");
+  return segment;
+}
+
+function readWord(view: Buffer, at: number): number {
+  return Number(view.readBigUInt64LE(at));
+}
+
+function findLoaderEnd(view: Buffer, segments: readonly Segment[]): number {
+  const dynamic = segments.find(({ type }) => type === PT_DYNAMIC);
+  if (!dynamic) throw new ElfError("not a dynamically linked executable");
+  const tags = new Map<number, number>();
+  for (let at = dynamic.offset; at + 16 <= dynamic.offset + dynamic.fileSize; at += 16)
+    tags.set(readWord(view, at), readWord(view, at + 8));
+  return Math.max(...LOADER_TABLES.map(([address, size]) => (tags.get(address) ?? 0) + (tags.get(size) ?? 0)));
+}
+
+function findBuildId(notes: Buffer): string | undefined {
+  const padded = (size: number): number => Math.ceil(size / 4) * 4;
+  for (let at = 0; at + 12 <= notes.length; ) {
+    const start = at + 12 + padded(notes.readUInt32LE(at));
+    const size = notes.readUInt32LE(at + 4);
+    if (notes.readUInt32LE(at + 8) === NT_GNU_BUILD_ID) return notes.toString("hex", start, start + size);
+    at = start + padded(size);
+  }
+  return undefined;
+}

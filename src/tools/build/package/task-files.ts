@@ -1,0 +1,79 @@
+// The files that ship beside the code, in the task root.
+
+import { cpSync, existsSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
+import { attempt } from "../../../runtime/errors.js";
+import { UserError } from "../../user-error.js";
+
+/** From a path in the task root, with forward slashes, to the file that goes there. */
+export type TaskFiles = Map<string, string>;
+
+/** Lists what a build copied, so that the next one removes those files and no others. */
+const SHIPPED_LIST = ".bunstrap-files";
+const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", SHIPPED_LIST];
+
+/** A file keeps its place relative to the entry if it is under the entry's folder, else to the project. */
+export function includedFiles(patterns: readonly string[], entry: string | undefined, outdir?: string): TaskFiles {
+  const bases = [...(entry ? [dirname(entry)] : []), process.cwd()];
+  const files: TaskFiles = new Map();
+  for (const pattern of patterns) {
+    const matches = expand(pattern).filter((path) => !outdir || !isInside(outdir, path));
+    if (matches.length === 0)
+      throw new UserError(`--include ${pattern} matches no file. Paths are relative to ${process.cwd()}`);
+    const fallback = dirname(resolve(pattern.replace(/[*?[{].*/, "x")));
+    for (const source of matches) {
+      const name = relative(bases.find((base) => isInside(base, source)) ?? fallback, source).replaceAll("\\", "/");
+      if (RESERVED.includes(name) || (files.get(name) ?? source) !== source) {
+        throw new UserError(
+          `--include ${pattern} would replace another file named ${name}. Rename or move ${basename(source)}`,
+        );
+      }
+      files.set(name, source);
+    }
+  }
+  return files;
+}
+
+function expand(pattern: string): string[] {
+  const path = resolve(pattern);
+  if (existsSync(path)) return statSync(path).isDirectory() ? filesUnder(path).map((name) => join(path, name)) : [path];
+  return [...new Bun.Glob(pattern).scanSync({ absolute: true, followSymlinks: true })].sort();
+}
+
+/** Relative paths, sorted. Links are followed, as a zip should hold what they point to. */
+export function filesUnder(folder: string): string[] {
+  const names = [...new Bun.Glob("**").scanSync({ cwd: folder, dot: true, followSymlinks: true })];
+  return names.map((name) => name.replaceAll("\\", "/")).sort();
+}
+
+function isInside(folder: string, path: string): boolean {
+  const route = relative(folder, path);
+  return route.split(/[\\/]/)[0] !== ".." && !isAbsolute(route);
+}
+
+export function copyInto(folder: string, files: TaskFiles): void {
+  for (const [name, source] of files) {
+    if (join(folder, name) !== source) cpSync(source, join(folder, name), { dereference: true });
+  }
+}
+
+/** Copies `files` to the output folder, in place of those of the last build. */
+export function replaceShippedFiles(outdir: string, files: TaskFiles): void {
+  const list = join(outdir, SHIPPED_LIST);
+  const earlier = existsSync(list)
+    ? readFileSync(list, "utf8")
+        .split("\n")
+        .filter(Boolean)
+        .map((name) => join(outdir, name))
+    : [];
+  const sources = new Set(files.values());
+  for (const path of [...earlier.filter((path) => isInside(outdir, path) && !sources.has(path)), list]) {
+    rmSync(path, { force: true });
+    // Only an empty folder can be removed.
+    for (let folder = dirname(path); folder !== outdir; folder = dirname(folder))
+      attempt(() => rmdirSync(folder), undefined);
+  }
+  const added = [...files.keys()].filter((name) => !existsSync(join(outdir, name)));
+  copyInto(outdir, files);
+  if (added.length > 0) writeFileSync(list, added.join("\n"));
+}

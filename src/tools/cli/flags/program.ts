@@ -1,0 +1,65 @@
+// The flags that say what code to run. Every command that builds takes them.
+
+import { existsSync, realpathSync, statSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { type Command, Option } from "commander";
+import { type BuildOptions, type ProgramOptions, TARGETS, TRANSPORTS } from "../../build/options.js";
+import type { Settings } from "../../project/settings.js";
+import { UserError } from "../../user-error.js";
+
+const USUAL_ENTRIES = ["src/index", "index"].flatMap((name) =>
+  ["ts", "tsx", "mts", "js", "mjs", "cjs"].map((type) => `${name}.${type}`),
+);
+
+const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export function addProgramFlags(command: Command): Command {
+  return command
+    .argument("[entry]", "the module that exports the handler (default: src/index.ts or index.ts)")
+    .option("--handler <name>", "the export to serve (default: handler, else the default export)")
+    .addOption(new Option("--transport <name>", "how to reach the Runtime API (default: fetch)").choices(TRANSPORTS))
+    .option("--stream", "stream a fetch handler's responses")
+    .option("--no-stream", "buffer them")
+    .option("--include <path>", "ship a file, folder or glob beside the code (repeatable)", append)
+    .option("--external <package>", "ship a package as files, with the target's binaries (repeatable)", append);
+}
+
+export function addBuildFlags(command: Command): Command {
+  return addProgramFlags(command)
+    .addOption(new Option("--target <name>", "what will run it (default: bun-linux-x64)").choices(TARGETS))
+    .option("--outdir <folder>", "where the files go (default: dist)")
+    .option("--layer", "the runtime as a layer, with no function in it")
+    .addOption(new Option("--pack").hideHelp())
+    .option("--no-pack", "leave the executable's pages where Bun put them");
+}
+
+export function programOptions(settings: Settings): ProgramOptions & { readonly entry: string } {
+  return { ...codeSettings(settings), entry: findEntry(settings.entry) };
+}
+
+export function buildOptions(settings: Settings, givenEntry: string | undefined): BuildOptions {
+  const { layer, target = "bun-linux-x64", outdir = "dist", zip = true, pack = true } = settings;
+  if (layer && givenEntry) throw new UserError("The layer holds no function. Leave out the entry, or --layer");
+  if (layer && target === "node")
+    throw new UserError("The layer is a Bun runtime. Use --target=bun-linux-x64 or bun-linux-arm64");
+  const program = layer ? { ...codeSettings(settings), entry: undefined } : programOptions(settings);
+  return { ...program, target, outdir: resolve(outdir), zip, pack };
+}
+
+function codeSettings({ handler, transport, stream, include, external }: Settings): Omit<ProgramOptions, "entry"> {
+  return { handler, transport, stream, include, external };
+}
+
+function findEntry(given: string | undefined): string {
+  const path = given ?? ".";
+  if (!existsSync(path))
+    throw new UserError(`The entry ${path} does not exist. Paths are relative to ${process.cwd()}`);
+  if (path.endsWith(".json"))
+    throw new UserError(`The entry must be code, and ${path} is not. For an event, use --file`);
+  const entry = statSync(path).isDirectory() ? USUAL_ENTRIES.map((name) => join(path, name)).find(existsSync) : path;
+  if (!entry)
+    throw new UserError(
+      `Found no src/index.ts or index.ts in ${resolve(path)}. Name the entry file, or start with: bunstrap new my-function`,
+    );
+  return realpathSync(entry);
+}

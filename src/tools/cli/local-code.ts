@@ -1,0 +1,118 @@
+// What `invoke` and `dev` run, and their shared flags.
+
+import { existsSync, statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { Command } from "commander";
+import type { Variables } from "../../env/environment.js";
+import { attempt } from "../../runtime/errors.js";
+import { localBundle } from "../build/bundle/local-bundle.js";
+import { type Code, LocalFunction } from "../emulator/local-function.js";
+import { localVariables } from "../project/local-variables.js";
+import type { Settings } from "../project/settings.js";
+import type { VariableValues } from "../project/variables.js";
+import { UserError } from "../user-error.js";
+import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "./flags/function.js";
+import { addProgramFlags, programOptions } from "./flags/program.js";
+import { printLog, progress, quote } from "./terminal.js";
+
+/** File times come from a coarser clock than `Date.now`. */
+const FILE_CLOCK_LAG_MS = 20;
+
+export function addLocalFlags(command: Command): Command {
+  return addFunctionFlags(addProgramFlags(command))
+    .option("--name <name>", "the function's name (default: function)")
+    .option("--command <line>", "run this shell command as the runtime, in place of an entry");
+}
+
+export function localFunction(settings: Settings, code: LocalCode): LocalFunction {
+  const { name = "function", timeout = DEFAULT_TIMEOUT_S, memory = DEFAULT_MEMORY_MB } = settings;
+  return new LocalFunction({
+    name,
+    timeoutMs: timeout * 1000,
+    memoryMB: memory,
+    code: () => code.get(),
+    onLog: printLog,
+  });
+}
+
+/** The latest build. It compares file times, as watchers miss saves in containers and on shared drives. */
+export class LocalCode {
+  /** Called after each build that changes anything, with its error if it failed. */
+  onBuild: (problem: string | undefined, tookMs: number) => void = () => {};
+  readonly #settings: Settings;
+  readonly #flagVariables: VariableValues | undefined;
+  readonly #program: ReturnType<typeof programOptions> | undefined;
+  #stamps = new Map<string, string>();
+  #latest: Code | UserError | undefined;
+  #checking: Promise<Code | UserError> | undefined;
+
+  constructor(settings: Settings, flags: Settings, entry: string | undefined) {
+    if (entry && flags.command) throw new UserError("--command runs in place of an entry. Give only one of them");
+    this.#settings = settings;
+    this.#flagVariables = flags.env;
+    this.#program = settings.command && !entry ? undefined : programOptions(settings);
+  }
+
+  get isStale(): boolean {
+    return [...this.#stamps].some(([path, stamp]) => stampOf(path) !== stamp);
+  }
+
+  /** A failed build is always tried again: its cure may be a file that does not exist yet. */
+  get(): Promise<Code | UserError> {
+    if (this.#checking) return this.#checking.then((code) => (this.isStale ? this.get() : code));
+    if (this.#latest && !(this.#latest instanceof UserError) && !this.isStale) return Promise.resolve(this.#latest);
+    this.#checking = this.#rebuild().finally(() => {
+      this.#checking = undefined;
+    });
+    return this.#checking;
+  }
+
+  async #rebuild(): Promise<Code | UserError> {
+    const [previous, started] = [this.#latest, performance.now()];
+    this.#stamps = new Map([...this.#stamps.keys()].map((path) => [path, stampOf(path)]));
+    this.#watch([this.#program?.entry, this.#settings.envFile]);
+    const latest = await this.#build().catch((error: Error) => new UserError(error.message));
+    this.#latest = latest;
+    const problem = latest instanceof UserError ? latest.message : undefined;
+    const isSame = previous instanceof UserError && previous.message === problem;
+    if (!isSame) this.onBuild(problem, performance.now() - started);
+    return latest;
+  }
+
+  async #build(): Promise<Code> {
+    const env = await localVariables(this.#settings, this.#flagVariables);
+    if (!this.#program) return this.#hostedCode(env);
+    const readFrom = Date.now() - FILE_CLOCK_LAG_MS;
+    const bundle = await localBundle(this.#program, progress);
+    this.#watch(
+      bundle.sources.filter((path) => !/[\\/]node_modules[\\/]/.test(path)),
+      readFrom,
+    );
+    return { ...bundle, env };
+  }
+
+  /** As on Lambda, an executable runs in its own folder, unless it is to load a handler from the project. */
+  #hostedCode(variables: Variables): Code {
+    const { command = "", handler } = this.#settings;
+    const env: Variables = { ...variables, ...(handler && { _HANDLER: handler }) };
+    const file = existsSync(command) ? resolve(command) : undefined;
+    this.#watch([file]);
+    const shell = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
+    const cwd = file && !env._HANDLER ? dirname(file) : ".";
+    return { command: [...shell, file ? quote(file) : command], cwd, env, [Symbol.dispose]() {} };
+  }
+
+  /** A file that has changed since `readFrom` starts out stale: the build may have read it before that. */
+  #watch(paths: readonly (string | undefined)[], readFrom = Number.POSITIVE_INFINITY): void {
+    for (const path of paths) {
+      if (!path || this.#stamps.has(path)) continue;
+      const stamp = stampOf(path);
+      this.#stamps.set(path, attempt(() => statSync(path).ctimeMs, 0) < readFrom ? stamp : "");
+    }
+  }
+}
+
+function stampOf(path: string): string {
+  const stats = attempt(() => statSync(path), undefined);
+  return `${stats?.ino} ${stats?.ctimeMs} ${stats?.size}`;
+}

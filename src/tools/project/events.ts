@@ -1,0 +1,65 @@
+// Events as people give them: typed, in a file, saved in the project, or an example.
+
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { toBytes } from "../../runtime/service.js";
+import type { EventStore } from "../dev/page-server.js";
+import { MAX_EVENT } from "../emulator/limits.js";
+import { UserError } from "../user-error.js";
+import { EXAMPLE_EVENTS } from "./example-events.js";
+import { parseJsonText } from "./json-text.js";
+import { readText } from "./text-file.js";
+
+const SAVED = "test-events";
+
+/** The text goes as it is, so that large numbers keep their digits. */
+export function eventBytes(text: string, source: string): Uint8Array {
+  parseJsonText(text, source);
+  const bytes = toBytes(text);
+  if (bytes.length <= MAX_EVENT) return bytes;
+  throw new UserError(`${source} has ${bytes.length} bytes, and Lambda takes at most ${MAX_EVENT}. Send less`);
+}
+
+export function exampleText(name: string): string {
+  const example = EXAMPLE_EVENTS.get(name);
+  if (example) return JSON.stringify(example, null, 2);
+  throw new UserError(`There is no example "${name}". Choose one of: ${[...EXAMPLE_EVENTS.keys()].join(", ")}`);
+}
+
+function savedNames(): string[] {
+  const files = existsSync(SAVED) ? readdirSync(SAVED).sort() : [];
+  return files.filter((file) => file.endsWith(".json")).map((file) => file.slice(0, -".json".length));
+}
+
+const savedPath = (name: string): string => join(SAVED, `${name}.json`);
+
+/** The flags of an event to try the function with. */
+export function sampleEventFlags(): string[] {
+  const [saved] = savedNames();
+  return saved ? ["--file", savedPath(saved)] : ["--data", '{"name":"Ada"}'];
+}
+
+/** A saved event, else an example, else JSON. */
+export function namedOrTypedEvent(line: string): Uint8Array {
+  const name = line.replace(/\.json$/, "");
+  if (savedNames().includes(name)) return eventBytes(readText(savedPath(name)), savedPath(name));
+  if (EXAMPLE_EVENTS.has(name)) return toBytes(exampleText(name));
+  if (/^([[{"\d-]|(true|false|null)$)/.test(line)) return eventBytes(line, "input");
+  throw new UserError(`Type JSON, or one of: ${[...savedNames(), ...EXAMPLE_EVENTS.keys(), "exit"].join(", ")}`);
+}
+
+export const eventStore: EventStore = {
+  names: () => ({ saved: savedNames(), examples: [...EXAMPLE_EVENTS.keys()] }),
+  read(kind, name) {
+    if (kind === "examples") return exampleText(name);
+    if (savedNames().includes(name)) return readText(savedPath(name));
+    throw new UserError(`There is no event "${name}" in ${SAVED}`);
+  },
+  save(name, text) {
+    if (!/^[\p{L}\d_][\p{L}\d_ .-]{0,99}$/u.test(name)) {
+      throw new UserError("Name the event with letters, digits, spaces, dots and dashes");
+    }
+    mkdirSync(SAVED, { recursive: true });
+    writeFileSync(savedPath(name), eventBytes(text, name));
+  },
+};
