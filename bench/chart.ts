@@ -13,10 +13,10 @@ interface Panel {
 
 const PANELS: readonly Panel[] = [
   {
-    title: "Start from cold storage (a local model)",
-    figure: "coldStorageMs",
-    unit: "ms",
-    runtimes: ["bunstrap", "plain Bun"],
+    title: "Chunks of 512 KiB that a start reads",
+    figure: "chunks",
+    unit: "",
+    runtimes: ["bunstrap image", "bunstrap --no-pack"],
   },
   {
     title: "Start with the executable cached",
@@ -32,7 +32,7 @@ const PANELS: readonly Panel[] = [
   },
 ];
 
-const [WIDTH, BARS_AT, LONGEST_BAR, ROW] = [640, 130, 430, 24];
+const [WIDTH, BARS_AT, LONGEST_BAR, ROW] = [640, 150, 410, 24];
 
 export function chart(results: Results, workload: string): string {
   const parts: string[] = [];

@@ -1,19 +1,38 @@
-export function functionUrlEvent(rawPath: string): object {
+export function functionUrlEvent(rawPath: string, body?: object, headers?: object): object {
   const domainName = "example.lambda-url.us-east-1.on.aws";
   return {
     version: "2.0",
     routeKey: "$default",
     rawPath,
     rawQueryString: "",
-    headers: { host: domainName, accept: "application/json", "user-agent": "bench", "x-forwarded-proto": "https" },
+    headers: {
+      host: domainName,
+      accept: "application/json",
+      "user-agent": "bench",
+      "x-forwarded-proto": "https",
+      ...headers,
+    },
     requestContext: {
       domainName,
       stage: "$default",
       requestId: "id",
-      http: { method: "GET", path: rawPath, sourceIp: "192.0.2.1" },
+      http: { method: body ? "POST" : "GET", path: rawPath, sourceIp: "192.0.2.1" },
     },
+    body: body && JSON.stringify(body),
     isBase64Encoded: false,
   };
+}
+
+export function queueEvent(count: number): object {
+  const record = (id: number): object => ({
+    messageId: `message-${id}`,
+    receiptHandle: "handle",
+    body: JSON.stringify({ id, items: ["tea", "cups"], total: 12.5 }),
+    attributes: { ApproximateReceiveCount: "1" },
+    messageAttributes: {},
+    eventSource: "aws:sqs",
+  });
+  return { Records: Array.from({ length: count }, (_, id) => record(id)) };
 }
 
 /** An array of records, each with a text of the given length. */
@@ -36,6 +55,7 @@ export function localAws(endpoint: string): Record<string, string> {
     AWS_ENDPOINT_URL: endpoint,
     AWS_ACCESS_KEY_ID: "dummy",
     AWS_SECRET_ACCESS_KEY: "dummy",
+    AWS_SESSION_TOKEN: "dummy",
     AWS_EC2_METADATA_DISABLED: "true",
   };
 }

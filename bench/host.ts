@@ -15,6 +15,9 @@ export interface Program {
 export interface Timing {
   /** From the spawn to the end of the first call. */
   readonly startMs: number;
+  /** Its two parts. Lambda gives init a whole vCPU, and calls only a share. */
+  readonly initMs: number;
+  readonly firstMs: number;
   /** The mean of calls 2 to 101. */
   readonly earlyUs: number;
   readonly p50Us: number;
@@ -59,6 +62,7 @@ function serve(fds: number[], delivery: Buffer, calls: number, pid: number, star
   const serialAt = delivery.indexOf(ID) + ID.lastIndexOf("-") + 1;
   let [startMs, cpuAtHalf, lastReply] = [0, 0, ""];
   let { fd } = expectRequest(fds, "/next");
+  const initMs = performance.now() - started;
   for (let call = 0; call < calls; call++) {
     if (call === half && half > 0) cpuAtHalf = cpuUs(pid);
     delivery.write(String(call).padStart(12, "0"), serialAt, "latin1");
@@ -75,6 +79,8 @@ function serve(fds: number[], delivery: Buffer, calls: number, pid: number, star
   const warm = [...tookUs.subarray(half)];
   return {
     startMs,
+    initMs,
+    firstMs: startMs - initMs,
     earlyUs: mean([...tookUs.subarray(1, 101)]),
     p50Us: percentile(warm, 50),
     p99Us: percentile(warm, 99),

@@ -1,6 +1,9 @@
 // Blocking system calls. With an event loop in between, the host would cost more than it measures.
 
 import { dlopen, type Pointer, ptr } from "bun:ffi";
+import { closeSync, openSync, statSync } from "node:fs";
+import { PAGE } from "../src/tools/build/pack/profile.js";
+import { MAP_PRIVATE, PROT_READ } from "../src/tools/build/pack/stub.js";
 
 const libc = dlopen("libc.so.6", {
   socket: { args: ["int", "int", "int"], returns: "int" },
@@ -13,6 +16,9 @@ const libc = dlopen("libc.so.6", {
   read: { args: ["int", "ptr", "int"], returns: "int" },
   write: { args: ["int", "ptr", "int"], returns: "int" },
   close: { args: ["int"], returns: "int" },
+  mmap: { args: ["ptr", "usize", "int", "int", "int", "i64"], returns: "ptr" },
+  mincore: { args: ["ptr", "usize", "ptr"], returns: "int" },
+  munmap: { args: ["ptr", "usize"], returns: "int" },
   clock_getcpuclockid: { args: ["int", "ptr"], returns: "int" },
   clock_gettime: { args: ["int", "ptr"], returns: "int" },
 }).symbols;
@@ -75,4 +81,18 @@ export function cpuUs(pid: number): number {
   libc.clock_getcpuclockid(pid, clock);
   libc.clock_gettime(clock[0] as number, time);
   return Number(time[0]) * 1e6 + Number(time[1]) / 1e3;
+}
+
+/** The numbers of a file's pages that are in memory. */
+export function residentPages(path: string): number[] {
+  const { size } = statSync(path);
+  if (size === 0) return [];
+  const fd = openSync(path, "r");
+  const mapping = libc.mmap(null, size, PROT_READ, MAP_PRIVATE, fd, 0);
+  const flags = new Uint8Array(Math.ceil(size / PAGE));
+  const failed = libc.mincore(mapping, size, flags);
+  libc.munmap(mapping, size);
+  closeSync(fd);
+  if (failed) throw new Error(`mincore failed on ${path}`);
+  return [...flags.keys()].filter((page) => (flags[page] as number) & 1);
 }

@@ -1,17 +1,19 @@
 // bun run bench [workload…]. docs/performance.md explains the method.
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
+import { cpus } from "node:os";
 import { join } from "node:path";
 import { $ } from "bun";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
+import { scratchFolder } from "../src/tools/scratch.js";
 import { chart } from "./chart.js";
-import { ColdStorage } from "./cold-storage.js";
+import { amountRead, ColdStorage } from "./cold-storage.js";
 import { type Program, type Timing, time } from "./host.js";
 import { targetTable, workloadTable } from "./report.js";
-import { Results } from "./results.js";
-import { PEER, prepare, RUNTIMES, type Runtime } from "./runtimes.js";
+import { type Figures, Results } from "./results.js";
+import { prepare, RUNTIMES, type Runtime, START_ONLY } from "./runtimes.js";
+import { startTlsMock } from "./tls-mock.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
 type Programs = ReadonlyMap<Runtime, Program>;
@@ -19,12 +21,16 @@ type Programs = ReadonlyMap<Runtime, Program>;
 /** A start is short and noisy, so a round has several. */
 const STARTS_PER_ROUND = 5;
 
+const COLD_STARTS = 5;
+const ON_SQUASHFS: readonly Runtime[] = ["bunstrap", "bunstrap --no-pack"];
+const ON_EXT4: readonly Runtime[] = [...ON_SQUASHFS, "bunstrap image"];
+
 const command = new Command("bun run bench")
   .argument(
     "[workloads...]",
     `some of: ${WORKLOADS.map(({ name }) => name).join(", ")} (default: all, and draw the chart)`,
   )
-  .option("--rounds <count>", "how often each runtime takes its turn", Number, 9)
+  .option("--rounds <count>", "how often each runtime takes its turn", Number, 7)
   .parse();
 const { rounds } = command.opts<{ rounds: number }>();
 const chosen = WORKLOADS.filter(({ name }) => command.args.length === 0 || command.args.includes(name));
@@ -49,12 +55,21 @@ async function takeTurns<T>(
   for (let round = 0; round < count; round++) for (const [runtime, subject] of subjects) await turn(runtime, subject);
 }
 
-async function measureCached(workload: Workload, programs: Programs): Promise<void> {
-  // Not recorded: it warms the host's JIT and the page cache.
-  await takeTurns(1, programs, (_, program) => checkedTime(workload, program, Math.ceil(workload.calls / 4)));
-  await takeTurns(workload.timesStart ? rounds * STARTS_PER_ROUND : 0, programs, async (runtime, program) => {
-    results.add(workload.name, runtime, { startMs: (await checkedTime(workload, program, 1)).startMs });
+const only = (programs: Programs, wanted: (runtime: Runtime) => boolean): Programs =>
+  new Map([...programs].filter(([runtime]) => wanted(runtime)));
+
+async function measureStarts(workload: Workload, programs: Programs): Promise<void> {
+  // Not recorded: it warms the page cache.
+  await takeTurns(1, programs, (_, program) => checkedTime(workload, program, 1));
+  await takeTurns(rounds * STARTS_PER_ROUND, programs, async (runtime, program) => {
+    const { startMs, initMs, firstMs } = await checkedTime(workload, program, 1);
+    results.add(workload.name, runtime, { startMs, initMs, firstMs });
   });
+}
+
+async function measureCalls(workload: Workload, programs: Programs): Promise<void> {
+  // Not recorded: it warms the JIT of the host and of the mock.
+  await takeTurns(1, programs, (_, program) => checkedTime(workload, program, Math.ceil(workload.calls / 4)));
   await takeTurns(rounds, programs, async (runtime, program) => {
     const { earlyUs, p50Us, p99Us, cpuUs, peakMB } = await checkedTime(workload, program, workload.calls);
     results.add(workload.name, runtime, { earlyUs, p50Us, p99Us, cpuUs, peakMB });
@@ -62,44 +77,48 @@ async function measureCached(workload: Workload, programs: Programs): Promise<vo
 }
 
 /** Not the peer: on Lambda, Node itself is not part of the function's code. */
-async function measureColdStorage(workload: Workload, programs: Programs): Promise<void> {
-  using cleanup = new DisposableStack();
-  const images = new Map<Runtime, [Program, ColdStorage]>();
-  for (const [runtime, program] of programs) {
-    if (runtime !== PEER)
-      images.set(runtime, [program, cleanup.use(await ColdStorage.create(join(program.cwd, "bootstrap")))]);
+async function measureStorage(workload: Workload, programs: Programs): Promise<void> {
+  const startsOn = async (storage: ColdStorage, program: Program, readAheadKB?: number): Promise<Figures[]> => {
+    const runs: Figures[] = [];
+    await $`sync`;
+    const start = async (cwd: string): Promise<Figures> => {
+      const { startMs } = await checkedTime(workload, { ...program, cwd }, 1);
+      return { coldStorageMs: startMs, ...amountRead(cwd) };
+    };
+    while (runs.length < COLD_STARTS) runs.push(await storage.mounted(start, readAheadKB));
+    return runs;
+  };
+  for (const [runtime, program] of only(programs, (runtime) => ON_EXT4.includes(runtime))) {
+    using ext4 = await ColdStorage.ext4(program.cwd);
+    for (const { chunks } of await startsOn(ext4, program, 128)) results.add(workload.name, runtime, { chunks });
+    if (!ON_SQUASHFS.includes(runtime)) continue;
+    using squashfs = await ColdStorage.squashfs(program.cwd);
+    for (const { coldStorageMs, readMB } of await startsOn(squashfs, program))
+      results.add(workload.name, runtime, { coldStorageMs, readMB });
   }
-  await $`sync`;
-  await takeTurns(rounds, images, (runtime, [program, storage]) =>
-    storage.mounted(async (cwd) => {
-      const path = join(cwd, "bootstrap");
-      const { startMs } = await checkedTime(workload, { ...program, command: [path], cwd }, 1);
-      const bytes = Number(await $`fincore --bytes --noheadings --output RES ${path}`.text());
-      results.add(workload.name, runtime, { coldStorageMs: startMs, readMB: bytes / 2 ** 20 });
-    }),
-  );
 }
 
-const scratch = mkdtempSync(join(tmpdir(), "bunstrap-bench-"));
-try {
-  console.log(`Bun ${Bun.version}, ${cpus().length} cores of ${cpus()[0]?.model}, ${rounds} rounds.`);
-  console.log("Each cell: median ±half the interquartile range (ratio to Node).\n");
-  if (obstacle) console.error(`Skipping cold storage and the chart: ${obstacle}.\n`);
-  for (const workload of chosen) {
-    const programs = new Map<Runtime, Program>();
-    for (const runtime of RUNTIMES) {
-      if (workload.timesStart || runtime !== "bunstrap --no-pack")
-        programs.set(runtime, await prepare(workload, runtime, scratch));
-    }
-    // Writing the executables out must not overlap the measuring.
-    await $`sync`;
-    await measureCached(workload, programs);
-    if (workload.timesStart && !obstacle) await measureColdStorage(workload, programs);
-    console.log(`${workloadTable(results, workload.name)}\n`);
+using scratch = scratchFolder("bench");
+await using mock = await startTlsMock();
+console.log(`Bun ${Bun.version}, ${cpus().length} cores of ${cpus()[0]?.model}, ${rounds} rounds.`);
+console.log("Each cell: median ±half the interquartile range (ratio to Node).\n");
+if (obstacle) console.error(`Skipping cold storage, chunks and the chart: ${obstacle}.\n`);
+for (const workload of chosen) {
+  const programs = new Map<Runtime, Program>();
+  for (const runtime of RUNTIMES) {
+    if (workload.timesStart || !START_ONLY.includes(runtime))
+      programs.set(runtime, await prepare(workload, runtime, scratch.path, mock));
   }
-  console.log(targetTable(results));
-  if (command.args.length === 0 && !obstacle)
-    writeFileSync(join(PACKAGE_ROOT, "docs/benchmark.svg"), chart(results, "hello"));
-} finally {
-  rmSync(scratch, { recursive: true });
+  // Writing the executables out must not overlap the measuring.
+  await $`sync`;
+  if (workload.timesStart) await measureStarts(workload, programs);
+  await measureCalls(
+    workload,
+    only(programs, (runtime) => !START_ONLY.includes(runtime)),
+  );
+  if (workload.timesStart && !obstacle) await measureStorage(workload, programs);
+  console.log(`${workloadTable(results, workload.name)}\n`);
 }
+console.log(targetTable(results));
+if (command.args.length === 0 && !obstacle)
+  writeFileSync(join(PACKAGE_ROOT, "docs/benchmark.svg"), chart(results, "hello"));

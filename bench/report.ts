@@ -5,7 +5,7 @@ import { PEER, RUNTIMES, type Runtime } from "./runtimes.js";
 import { spread } from "./statistics.js";
 
 export function rounded(value: number): string {
-  return value.toFixed(value < 100 ? 1 : 0);
+  return value.toFixed(value < 100 && !Number.isInteger(value) ? 1 : 0);
 }
 
 function table(head: readonly string[], rows: readonly (readonly string[])[]): string {
@@ -35,14 +35,26 @@ export function targetTable(results: Results): string {
   const ratio = (workload: string, figure: Figure, of: Runtime = "bunstrap", to: Runtime = PEER): number =>
     results.median(workload, of, figure) / results.median(workload, to, figure);
   const packing = (workload: string): number => ratio(workload, "coldStorageMs", "bunstrap", "bunstrap --no-pack");
+  const chunks = (workload: string): number => results.median(workload, "bunstrap image", "chunks");
   const perByte = (shape: string): number =>
     results.median(`${shape}-5MB`, "bunstrap", "p50Us") / results.median(`${shape}-0.5MB`, "bunstrap", "p50Us") / 10;
   const targets: [name: string, value: number, limit: number][] = [
     ["Cold storage to `--no-pack`: echo", packing("echo"), 0.3],
     ["Cold storage to `--no-pack`: hello", packing("hello"), 0.3],
     ["Cold storage to `--no-pack`: hono", packing("hono"), 0.45],
+    ["Cold storage to `--no-pack`: dynamo", packing("dynamo"), 0.45],
+    ["Chunks: hello", chunks("hello"), 28],
+    ["Chunks: hono", chunks("hono"), 45],
+    ["Chunks: dynamo", chunks("dynamo"), 55],
+    ["Cached start to `--no-pack`: echo", ratio("echo", "startMs", "bunstrap", "bunstrap --no-pack"), 1.1],
+    ["Cached start to `--no-pack`: hono", ratio("hono", "startMs", "bunstrap", "bunstrap --no-pack"), 1.1],
+    ["Cached start, `shared` to `single`: hello", ratio("hello", "startMs", "bunstrap shared", "bunstrap"), 1.05],
+    ["Cached start to Node: dynamo", ratio("dynamo", "startMs"), 0.4],
+    ["First call to Node: dynamo", ratio("dynamo", "firstMs"), 0.45],
+    ["Calls 2 to 101 to Node: dynamo", ratio("dynamo", "earlyUs"), 0.85],
+    ["CPU per later call to Node: dynamo", ratio("dynamo", "cpuUs"), 0.65],
     ["Cached start to Node: echo", ratio("echo", "startMs"), 0.33],
-    ["Cached start to Node: hello", ratio("hello", "startMs"), 0.38],
+    ["Cached start to Node: hello", ratio("hello", "startMs"), 0.35],
     ["Cached start to Node: hono", ratio("hono", "startMs"), 0.42],
     ["Warm p50 to Node: `fetch`", ratio("echo", "p50Us"), 0.9],
     ["Warm p50 to Node: `socket`", ratio("echo", "p50Us", "bunstrap socket"), 0.45],
@@ -55,5 +67,5 @@ export function targetTable(results: Results): string {
   const rows = targets
     .filter(([, value]) => value)
     .map(([name, value, limit]) => [name, value.toFixed(3), limit.toFixed(2), value <= limit ? "met" : "**missed**"]);
-  return table(["Ratio", "Measured", "Target", "Result"], rows);
+  return table(["Figure", "Measured", "Target", "Result"], rows);
 }

@@ -4,7 +4,10 @@ import { median } from "./statistics.js";
 export const FIGURES = {
   coldStorageMs: "Cold storage ms",
   readMB: "MB read",
+  chunks: "Chunks",
   startMs: "Cached start ms",
+  initMs: "Init ms",
+  firstMs: "First call ms",
   earlyUs: "First 100 µs",
   p50Us: "p50 µs",
   p99Us: "p99 µs",
@@ -14,11 +17,13 @@ export const FIGURES = {
 
 export type Figure = keyof typeof FIGURES;
 
+export type Figures = Partial<Record<Figure, number>>;
+
 /** Each round's value of each figure. */
 export class Results {
   readonly #samples = new Map<string, number[]>();
 
-  add(workload: string, runtime: Runtime, figures: Partial<Record<Figure, number>>): void {
+  add(workload: string, runtime: Runtime, figures: Figures): void {
     for (const [figure, value] of Object.entries(figures)) {
       this.#samples.set(`${workload} ${runtime} ${figure}`, [
         ...this.samples(workload, runtime, figure as Figure),

@@ -1,24 +1,39 @@
 // Builds a workload for each of the runtimes that are compared.
 
 import { mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { $ } from "bun";
 import { build } from "../src/tools/build/build.js";
 import { type BuildOptions, HOST_TARGET } from "../src/tools/build/options.js";
+import { sharedBun } from "../src/tools/build/package/shared-bun.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { localAws } from "./events.js";
 import type { Program } from "./host.js";
 import { peerCommand } from "./peer.js";
+import type { TlsMock } from "./tls-mock.js";
 import type { Workload } from "./workloads.js";
 
+const QUIET = { step() {}, warn: console.warn };
+
+/** The command is relative to `outdir`, which may be copied. */
 type Builder = (workload: Workload, outdir: string) => Promise<string[]>;
 
 const bunstrap =
   (options: Partial<BuildOptions>): Builder =>
   async ({ entry }, outdir) => {
     const defaults = { entry: join(PACKAGE_ROOT, entry), target: HOST_TARGET, outdir, zip: false, pack: true };
-    const { codePath } = await build({ ...defaults, ...options }, { step() {}, warn: console.warn });
-    return [codePath];
+    const { codePath } = await build({ ...defaults, ...options }, QUIET);
+    return [`./${basename(codePath)}`];
+  };
+
+/** The files of a layer or an image, side by side. */
+const onSharedBun =
+  (home: "zip" | "image"): Builder =>
+  async (workload, outdir) => {
+    const code = await bunstrap({ package: "shared" })(workload, outdir);
+    const bun = await sharedBun(home, { target: HOST_TARGET, pack: true }, QUIET);
+    writeFileSync(join(outdir, "bun"), bun, { mode: 0o755 });
+    return ["./bun", ...code];
   };
 
 const plainBun: Builder = async ({ handler }, outdir) => {
@@ -26,7 +41,7 @@ const plainBun: Builder = async ({ handler }, outdir) => {
   const imports = `import { poll } from ${from("bench/workloads/plain-loop.ts")}; import { handler } from ${from(handler)};`;
   writeFileSync(join(outdir, "main.ts"), `${imports} await poll(handler);`);
   await $`${process.execPath} build --compile --minify main.ts --outfile bootstrap`.cwd(outdir).quiet();
-  return [join(outdir, "bootstrap")];
+  return ["./bootstrap"];
 };
 
 const node: Builder = async ({ handler }, outdir) => {
@@ -37,6 +52,8 @@ const node: Builder = async ({ handler }, outdir) => {
 
 const BUILDERS = {
   bunstrap: bunstrap({}),
+  "bunstrap shared": onSharedBun("zip"),
+  "bunstrap image": onSharedBun("image"),
   "bunstrap socket": bunstrap({ transport: "socket" }),
   "bunstrap --no-pack": bunstrap({ pack: false }),
   "plain Bun": plainBun,
@@ -48,13 +65,16 @@ export type Runtime = keyof typeof BUILDERS;
 export const RUNTIMES = Object.keys(BUILDERS) as Runtime[];
 export const PEER: Runtime = "Node 24";
 
+/** Packaging changes only the start, so these are left out of the long runs. */
+export const START_ONLY: readonly Runtime[] = ["bunstrap shared", "bunstrap image", "bunstrap --no-pack"];
+
 const built = new Map<string, Program>();
 
-export async function prepare(workload: Workload, runtime: Runtime, scratch: string): Promise<Program> {
+export async function prepare(workload: Workload, runtime: Runtime, scratch: string, mock: TlsMock): Promise<Program> {
   const cwd = join(scratch, Bun.hash(`${runtime} ${workload.entry}`).toString(36));
   mkdirSync(cwd, { recursive: true });
-  // The workloads make no AWS call. If one did, it would find nothing listening.
-  const env = { ...localAws("http://127.0.0.1:9"), _HANDLER: "index.handler" };
+  const trust = workload.callsOut && { NODE_EXTRA_CA_CERTS: mock.authority };
+  const env = { ...localAws(mock.origin), ...trust, ...workload.env, _HANDLER: "index.handler" };
   const program = built.get(cwd) ?? { command: await BUILDERS[runtime](workload, cwd), cwd, env };
   built.set(cwd, program);
   return program;

@@ -1,6 +1,7 @@
 // What the benchmark runs.
 
-import { functionUrlEvent, recordsEvent } from "./events.js";
+import { exportJWK, generateKeyPair, SignJWT } from "jose";
+import { functionUrlEvent, queueEvent, recordsEvent } from "./events.js";
 
 export interface Workload {
   readonly name: string;
@@ -12,6 +13,9 @@ export interface Workload {
   readonly reply: string;
   readonly calls: number;
   readonly timesStart: boolean;
+  /** It calls the TLS mock. */
+  readonly callsOut?: boolean;
+  readonly env?: Readonly<Record<string, string>>;
 }
 
 const ECHO = "examples/echo/index.ts";
@@ -28,6 +32,22 @@ function largeEcho(name: string, megabytes: number, textLength: number): Workloa
     reply: event,
     calls: Math.ceil(110 / megabytes),
     timesStart: false,
+  };
+}
+
+function realWork(name: string, event: object, reply: string, calls: number): Workload {
+  const entry = `bench/workloads/${name}.ts`;
+  return { name, entry, handler: entry, event: JSON.stringify(event), reply, calls, timesStart: true, callsOut: true };
+}
+
+async function api(): Promise<Workload> {
+  const { publicKey, privateKey } = await generateKeyPair("RS256");
+  const token = await new SignJWT({ sub: "ada", aud: "quotes" }).setProtectedHeader({ alg: "RS256" }).sign(privateKey);
+  const quote = { amount: 8, currency: "EUR", email: "ada@example.com" };
+  const event = functionUrlEvent("/quotes", quote, { authorization: `Bearer ${token}` });
+  return {
+    ...realWork("api", event, 'total\\":10', 1000),
+    env: { PUBLIC_KEY: JSON.stringify(await exportJWK(publicKey)) },
   };
 }
 
@@ -49,6 +69,9 @@ export const WORKLOADS: readonly Workload[] = [
     event: JSON.stringify(functionUrlEvent("/hello/Ada")),
     reply: "Hello, Ada!",
   },
+  realWork("dynamo", { name: "Ada" }, "42.5", 1000),
+  realWork("sqs", queueEvent(5), '{"batchItemFailures":[]}', 300),
+  await api(),
   // A parser's speed depends on the shape: "text" has 1 KB strings, as a queue's batch does, and "dense" has none.
   ...[0.5, 1, 5].flatMap((size) => [largeEcho(`text-${size}MB`, size, 1000), largeEcho(`dense-${size}MB`, size, 0)]),
 ];

@@ -2,13 +2,19 @@
 
 import { findExport, toService } from "../src/handlers/kinds.js";
 import { loadHandlerModule, parseHandlerName } from "../src/handlers/node/load-module.js";
+import { namedError } from "../src/runtime/errors.js";
+import { whyNotMapped } from "./code-file.js";
 import { providePackages, restartWithLayerPackages } from "./layer-packages.js";
 import { start } from "./start.js";
 import { enterTaskRoot } from "./task-root.js";
 
-restartWithLayerPackages();
+// This program runs in place of a code file only if the stub refused that file.
+const codeFile = process.argv[2]?.includes("/") ? process.argv[2] : undefined;
+if (!codeFile) restartWithLayerPackages();
+else if (!process.env.AWS_LAMBDA_RUNTIME_API) console.error(`${await whyNotMapped(codeFile)}\n`);
 
 void start(async () => {
+  if (codeFile) throw namedError("Runtime.InvalidEntrypoint", await whyNotMapped(codeFile));
   const name = process.env._HANDLER ?? "";
   const { modulePath, exportPath } = parseHandlerName(name);
   const root = enterTaskRoot();

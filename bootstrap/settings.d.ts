@@ -6,3 +6,5 @@ declare module "bunstrap:entry" {}
 declare const BUNSTRAP_HANDLER: string;
 declare const BUNSTRAP_STREAM: boolean;
 declare const BUNSTRAP_TRANSPORT: "fetch" | "socket";
+/** Whether the program is a code file, which the shared Bun runs. */
+declare const BUNSTRAP_SHARED: boolean;

@@ -30,8 +30,8 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   process.on("exit", () => logging.flush());
   installAwsLambda();
 
-  // The build holds the JIT back until init is over.
-  await run(() => logging.observe(load).finally(() => Bun.unsafe.setJITPolicy(1)), {
+  // The build holds the JIT back until init is over, where Bun can: 1.4.2 cannot.
+  await run(() => logging.observe(load).finally(() => Bun.unsafe.setJITPolicy?.(1)), {
     address,
     transport: await chooseTransport(),
     log: (label, error) => logger.failure(label, error),

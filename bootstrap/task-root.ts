@@ -7,7 +7,9 @@ interface TaskPaths {
 
 /** Makes the task root the working directory, where Bun looks for external packages. */
 export function enterTaskRoot(): string {
-  const beside = process.execPath.slice(0, process.execPath.lastIndexOf("/")) || "/";
+  // The shared Bun gets the code file as an argument, which a single executable would not see.
+  const program = (BUNSTRAP_SHARED && process.argv.splice(2, 1)[0]) || process.execPath;
+  const beside = program.slice(0, program.lastIndexOf("/") + 1);
   for (const dir of [process.env.LAMBDA_TASK_ROOT, beside]) {
     try {
       if (dir && dir !== process.cwd()) process.chdir(dir);

@@ -1,118 +1,111 @@
-// Records the page profiles again. Run it after each change of the pinned Bun: bun run record-profiles
+// bun run record-profiles [version…] [--arch x64]. Run it after a change of the pinned Bun or of the samples.
 
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Command } from "commander";
 import { ColdStorage } from "../../bench/cold-storage.js";
 import { functionUrlEvent, localAws } from "../../bench/events.js";
-import manifest from "../../package.json" with { type: "json" };
+import { startTlsMock } from "../../bench/tls-mock.js";
 import { build } from "../../src/tools/build/build.js";
-import type { Architecture } from "../../src/tools/build/options.js";
+import type { Architecture, BuildOptions } from "../../src/tools/build/options.js";
 import { readElf } from "../../src/tools/build/pack/elf.js";
-import { formatPages, type Profile } from "../../src/tools/build/pack/profile.js";
+import { GROUP_NAMES, type GroupName } from "../../src/tools/build/pack/groups.js";
+import { formatPages, profiledBuns, profilePath } from "../../src/tools/build/pack/profile.js";
+import { sharedBun } from "../../src/tools/build/package/shared-bun.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
-import { touchedPages } from "./touched-pages.js";
+import { scratchFolder } from "../../src/tools/scratch.js";
+import { PageWatch } from "./page-watch.js";
 
-interface Sample {
-  /** Undefined is the layer, which then loads examples/hello. */
-  readonly entry: string | undefined;
-  readonly event: object;
-  readonly transport?: "socket";
-}
+/** The benchmark must run none of these, or it would flatter the profiles. */
+const SAMPLES: Readonly<Record<GroupName, readonly string[]>> = {
+  plain: ["plain", "bytes", "typed"],
+  libraries: ["web", "libraries"],
+  sdk: ["aws-json"],
+  fetch: ["outbound"],
+  s3: ["aws-xml"],
+  signatures: ["signatures"],
+  errors: ["errors"],
+  compression: ["compression"],
+  sockets: ["sockets"],
+  files: ["from-disk"],
+  intl: ["intl"],
+  jit: ["hot-loop"],
+};
 
-const ADA = { name: "Ada" };
+const FLAGS: Readonly<Record<string, Partial<BuildOptions>>> = {
+  bytes: { transport: "socket" },
+  "from-disk": { include: [join(PACKAGE_ROOT, "LICENSE")] },
+};
 
-const SMALL: readonly Sample[] = [
-  { entry: "examples/echo/index.ts", event: ADA },
-  { entry: "examples/raw/index.ts", event: ADA, transport: "socket" },
-  { entry: "examples/hello/index.ts", event: ADA },
-  { entry: "examples/queue-consumer/index.ts", event: { Records: [{ messageId: "1", body: "é".repeat(5000) }] } },
-];
-
-const LARGE: readonly Sample[] = [
-  { entry: "bench/workloads/hono.ts", event: functionUrlEvent("/hello/Ada") },
-  { entry: "bench/workloads/hono.ts", event: functionUrlEvent("/orders/1") },
-  { entry: "examples/secret-greeting/index.ts", event: ADA },
-  { entry: undefined, event: ADA },
-];
-
+const EVENT = { ...functionUrlEvent("/a/b", { note: "é".repeat(2000) }), lines: [{ sku: "tea", count: 2 }] };
 /** Threads and timers make each start a little different, and one missed page costs a whole read-ahead. */
-const STARTS = 5;
+const STARTS = 4;
 
 const EMULATORS = {
   x64: ["qemu-x86_64-static", "-L", "/usr/x86_64-linux-gnu"],
   arm64: ["qemu-aarch64-static", "-L", "/usr/aarch64-linux-gnu"],
 };
 
-const obstacle =
-  ColdStorage.obstacle() ??
-  (Bun.version === manifest.dependencies.bun ? undefined : `it must run on Bun ${manifest.dependencies.bun}`);
-if (obstacle) throw new Error(`Cannot record profiles: ${obstacle}`);
+const command = new Command("bun run record-profiles")
+  .argument("[versions...]", "of Bun (default: those that have profiles, and the pinned one)")
+  .option("--arch <name>", "x64 or arm64 (default: both)")
+  .parse();
+const obstacle = ColdStorage.obstacle();
+if (obstacle) command.error(`Cannot record profiles: ${obstacle}`);
 
-// One answer suits both DynamoDB and Secrets Manager.
-await using aws = Bun.serve({
-  hostname: "127.0.0.1",
-  port: 0,
-  fetch: () => Response.json({ Item: { id: { S: "1" } }, SecretString: '{"GREETING":"Hi"}' }),
-});
-const outdir = mkdtempSync(join(tmpdir(), "bunstrap-profile-"));
+const progress = { step() {}, warn: console.warn };
+using scratch = scratchFolder("profile");
+await using rsa = await startTlsMock("rsa");
+await using curve = await startTlsMock("curve");
+const authorities = join(scratch.path, "authorities.pem");
+await Bun.write(authorities, new Blob([await Bun.file(rsa.authority).text(), await Bun.file(curve.authority).text()]));
 
-async function record(sample: Sample, architecture: Architecture): Promise<number[]> {
-  const entry = sample.entry && join(PACKAGE_ROOT, sample.entry);
-  const options = {
-    entry,
-    transport: sample.transport,
-    target: `bun-linux-${architecture}`,
-    outdir,
-    zip: false,
-    pack: false,
-  } as const;
-  const { codePath } = await build(options, { step() {}, warn: console.warn });
-  return touchedPages(codePath, async (path) => {
-    for (let start = 0; start < STARTS; start++) {
-      await using lambda = await Sandbox.start({
-        command: [...(architecture === process.arch ? [] : EMULATORS[architecture]), path],
-        cwd: join(PACKAGE_ROOT, "examples/hello"),
-        env: {
-          ...localAws(aws.url.origin),
-          ENVIRONMENT_SECRETS: "greeting",
-          _HANDLER: "index.default",
-          TZ: start % 2 ? ":UTC" : undefined,
-        },
-        initTimeoutMs: 60_000,
-      });
-      const { error } = await lambda.invoke(sample.event);
-      if (error) throw new Error(`${sample.entry} failed: ${error.errorMessage}`);
-    }
+async function start(bun: string, architecture: Architecture, code: string, round: number): Promise<void> {
+  await using lambda = await Sandbox.start({
+    command: [...(architecture === process.arch ? [] : EMULATORS[architecture]), bun, code],
+    cwd: scratch.path,
+    env: {
+      ...localAws(rsa.origin),
+      NODE_EXTRA_CA_CERTS: authorities,
+      ORIGINS: `${rsa.origin} ${curve.origin}`,
+      ENVIRONMENT_SECRETS: "token",
+      CHECKOUT: PACKAGE_ROOT,
+      TZ: round % 2 ? ":UTC" : undefined,
+    },
+    memoryMB: round % 2 ? 128 : 1024,
+    initTimeoutMs: 120_000,
+    timeoutMs: 120_000,
   });
+  const { error } = await lambda.invoke(EVENT);
+  if (error) throw new Error(`The sample failed: ${error.errorMessage}`);
 }
 
-async function recordAll(samples: readonly Sample[], architecture: Architecture): Promise<Set<number>> {
-  const pages: number[] = [];
-  for (const sample of samples) {
-    console.log(`Recording ${sample.entry ?? "the layer"} on ${architecture}`);
-    pages.push(...(await record(sample, architecture)));
+async function record(bun: string, architecture: Architecture): Promise<void> {
+  const options = { bun, target: `bun-linux-${architecture}`, pack: false, zip: false, outdir: scratch.path } as const;
+  const executable = await sharedBun("image", options, progress);
+  using watch = await PageWatch.create(executable);
+  const touched = new Map<GroupName, Set<number>>();
+  for (const group of GROUP_NAMES) {
+    for (const sample of SAMPLES[group]) {
+      console.log(`Recording ${sample} on Bun ${bun} for ${architecture}`);
+      const entry = join(import.meta.dir, "samples", `${sample}.ts`);
+      const { codePath } = await build({ ...options, ...FLAGS[sample], entry, package: "shared" }, progress);
+      const pages = await watch.pagesTouched(async (path) => {
+        for (let round = 0; round < STARTS; round++) await start(path, architecture, codePath, round);
+      });
+      touched.set(group, pages.union(touched.get(group) ?? new Set()));
+    }
   }
-  return new Set(pages);
+  // Each group leaves out what its functions have anyway.
+  const given = (group: GroupName): number[] =>
+    GROUP_NAMES.slice(0, Math.min(GROUP_NAMES.indexOf(group), 2)).flatMap((name) => [...(touched.get(name) ?? [])]);
+  const groups = [...touched].map(([group, pages]) => [group, formatPages(pages.difference(new Set(given(group))))]);
+  const profile = { buildId: readElf(executable).buildId, groups: Object.fromEntries(groups) };
+  writeFileSync(profilePath(bun, architecture), `${JSON.stringify(profile, null, 2)}\n`);
 }
 
-try {
-  for (const architecture of ["x64", "arm64"] as const) {
-    const small = await recordAll(SMALL, architecture);
-    const large = (await recordAll(LARGE, architecture)).difference(small);
-    const { buildId = "" } = readElf(readFileSync(join(outdir, "bootstrap")));
-    const profile: Profile = {
-      bunVersion: Bun.version,
-      buildId,
-      everyFunction: formatPages(small),
-      largeFunctions: formatPages(large),
-    };
-    writeFileSync(
-      join(PACKAGE_ROOT, `src/tools/build/pack/profiles/${architecture}.json`),
-      `${JSON.stringify(profile, null, 2)}\n`,
-    );
-  }
-} finally {
-  rmSync(outdir, { recursive: true });
+const { arch } = command.opts<{ arch?: Architecture }>();
+for (const bun of command.args.length > 0 ? command.args : new Set([...profiledBuns(), Bun.version])) {
+  for (const architecture of arch ? [arch] : (["x64", "arm64"] as const)) await record(bun, architecture);
 }

@@ -1,6 +1,8 @@
 export const TARGETS = ["bun-linux-x64", "bun-linux-arm64", "node"] as const;
 export const TRANSPORTS = ["fetch", "socket"] as const;
+export const PACKAGINGS = ["single", "shared", "image"] as const;
 
+export type Packaging = (typeof PACKAGINGS)[number];
 export type Target = (typeof TARGETS)[number];
 export type Architecture = "x64" | "arm64";
 
@@ -17,6 +19,10 @@ export interface ProgramOptions {
   /** Files, folders and globs, relative to the working directory. */
   readonly include?: readonly string[];
   readonly external?: readonly string[];
+  /** An exact version. Default: the pinned one. */
+  readonly bun?: string | undefined;
+  /** Default: single. */
+  readonly package?: Packaging | undefined;
 }
 
 export interface BuildOptions extends ProgramOptions {
@@ -24,6 +30,8 @@ export interface BuildOptions extends ProgramOptions {
   readonly outdir: string;
   readonly zip: boolean;
   readonly pack: boolean;
+  /** For an image: a registry reference, or `oci:FOLDER`. */
+  readonly base?: string | undefined;
 }
 
 export interface Progress {

@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import Type, { type Static } from "typebox";
 import { Errors } from "typebox/value";
-import { TARGETS, TRANSPORTS } from "../build/options.js";
+import { PACKAGINGS, TARGETS, TRANSPORTS } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { parseJsonText } from "./json-text.js";
 import { readText } from "./text-file.js";
@@ -23,6 +23,10 @@ const Fields = {
   external: Type.Array(Text),
   zip: Type.Boolean(),
   pack: Type.Boolean(),
+  package: Type.Enum(PACKAGINGS),
+  base: Text,
+  bun: Text,
+  snapStart: Type.Boolean(),
   name: Type.String({ pattern: "^[\\w-]{1,64}$" }),
   timeout: Type.Number({ exclusiveMinimum: 0, maximum: 900 }),
   memory: Type.Integer({ minimum: 128, maximum: 10_240 }),

@@ -32,7 +32,8 @@ export function bundle(program: Program, options: ProgramOptions, config: Partia
     format: "esm",
     // Names stay, because they are the error types and stack frames that people read.
     minify: { whitespace: true, syntax: true, identifiers: false, keepNames: true },
-    sourcemap: "linked",
+    // A map holds paths, and the layer must be the same from wherever it is built.
+    sourcemap: options.entry ? "linked" : "none",
     metafile: true,
     env: "disable",
     external: [...(options.external ?? [])],
@@ -42,8 +43,9 @@ export function bundle(program: Program, options: ProgramOptions, config: Partia
       // Bun would bake this one variable in, whatever `env` says.
       "process.env.NODE_ENV": "process.env.NODE_ENV",
       "process.env.BUN_ENV": "process.env.BUN_ENV",
-      BUNSTRAP_HANDLER: JSON.stringify(options.handler ?? ""),
+      BUNSTRAP_HANDLER: JSON.stringify((options.entry && options.handler) || ""),
       BUNSTRAP_STREAM: String(options.stream ?? false),
+      BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
     },
     ...config,

@@ -1,10 +1,11 @@
 // The same program as the executable's, for this machine's own Bun. It builds in a blink.
 
-import { mkdtempSync, realpathSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { UserError } from "../../user-error.js";
+import { scratchFolder } from "../../scratch.js";
+import { hostBun } from "../bun-release.js";
 import type { ProgramOptions, Progress } from "../options.js";
+import { copyInto } from "../package/task-files.js";
+import { BUN_FLAGS, runBundler } from "./bundler.js";
 
 export interface LocalBundle extends Disposable {
   readonly command: readonly string[];
@@ -14,33 +15,16 @@ export interface LocalBundle extends Disposable {
   readonly sources: readonly string[];
 }
 
-export interface BundlerTask {
-  readonly options: ProgramOptions & { readonly entry: string };
-  readonly taskRoot: string;
-  readonly main: string;
-}
-
-export interface BundlerReport {
-  readonly sources: readonly string[];
-  readonly warnings: readonly string[];
-  readonly problem?: string;
-}
-
-const BUN = [process.execPath, "--no-install", "--no-env-file"];
-
-/** It bundles in a new process, because a process remembers that a package was missing. */
-export async function localBundle(options: BundlerTask["options"], progress: Progress): Promise<LocalBundle> {
-  const taskRoot = realpathSync(mkdtempSync(join(tmpdir(), "bunstrap-task-")));
-  const remove = (): void => rmSync(taskRoot, { recursive: true, force: true });
-  const task: BundlerTask = { options, taskRoot, main: "bootstrap.mjs" };
+export async function localBundle(options: ProgramOptions, progress: Progress): Promise<LocalBundle> {
+  const scratch = scratchFolder("task");
   try {
-    const bundler = Bun.spawn([...BUN, join(import.meta.dir, "local-bundler.ts"), JSON.stringify(task)]);
-    const { sources, warnings, problem }: BundlerReport = await bundler.stdout.json();
-    for (const warning of warnings) progress.warn(warning);
-    if (problem) throw new UserError(problem);
-    return { command: [...BUN, join(taskRoot, task.main)], cwd: taskRoot, sources, [Symbol.dispose]: remove };
+    const task = { options: { ...options, package: undefined }, target: undefined, scratch: scratch.path };
+    const { code, files, sources } = await runBundler(task, progress);
+    copyInto(scratch.path, new Map(files));
+    const command = [await hostBun(options.bun, progress), ...BUN_FLAGS, join(scratch.path, code[0] as string)];
+    return { command, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
   } catch (error) {
-    remove();
+    scratch[Symbol.dispose]();
     throw error;
   }
 }

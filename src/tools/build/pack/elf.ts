@@ -20,6 +20,9 @@ const LOADER_TABLES = [
 const HEADER_SIZE = 64;
 const ENTRY_AT = 24;
 const SEGMENT_HEADER_SIZE = 56;
+const SECTION_HEADER_SIZE = 64;
+/** Where a program header has these fields. */
+export const SEGMENT_FIELDS = { address: 16, fileSize: 32, memorySize: 40 } as const;
 const MACHINES: Readonly<Record<number, Architecture>> = { 62: "x64", 183: "arm64" };
 
 export interface Segment {
@@ -30,6 +33,13 @@ export interface Segment {
   readonly fileSize: number;
   readonly memorySize: number;
   readonly align: number;
+}
+
+export interface Section {
+  readonly name: string;
+  readonly address: number;
+  readonly offset: number;
+  readonly size: number;
 }
 
 export interface Elf {
@@ -57,13 +67,31 @@ export function readElf(file: Uint8Array): Elf {
   const view = viewOf(file);
   const architecture = elfArchitecture(file);
   if (!architecture || view.readUInt16LE(16) !== ET_EXEC)
-    throw new ElfError("not an x64 or arm64 executable at a fixed address");
+    throw new ElfError("it is not an x64 or arm64 executable at a fixed address");
   const segments = Array.from({ length: view.readUInt16LE(56) }, (_, index) =>
     readSegment(view, headerOffset(view, index)),
   );
-  const notes = segments.find(({ type }) => type === PT_NOTE);
-  const buildId = notes && findBuildId(view.subarray(notes.offset, notes.offset + notes.fileSize));
+  const buildId = segments
+    .filter(({ type }) => type === PT_NOTE)
+    .map(({ offset, fileSize }) => findBuildId(view.subarray(offset, offset + fileSize)))
+    .find(Boolean);
   return { architecture, entry: readWord(view, ENTRY_AT), segments, loaderEnd: findLoaderEnd(view, segments), buildId };
+}
+
+export function readSections(file: Uint8Array): Section[] {
+  const view = viewOf(file);
+  const headerAt = (index: number): number => readWord(view, 40) + index * SECTION_HEADER_SIZE;
+  const names = readWord(view, headerAt(view.readUInt16LE(62)) + 24);
+  return Array.from({ length: view.readUInt16LE(60) }, (_, index) => {
+    const at = headerAt(index);
+    const nameAt = names + view.readUInt32LE(at);
+    return {
+      name: view.toString("latin1", nameAt, view.indexOf(0, nameAt)),
+      address: readWord(view, at + 16),
+      offset: readWord(view, at + 24),
+      size: readWord(view, at + 32),
+    };
+  });
 }
 
 export function isLoadedReadOnly({ type, flags }: Segment): boolean {
@@ -85,7 +113,8 @@ export function writeSegment(file: Uint8Array, index: number, segment: Segment):
   }
 }
 
-function headerOffset(view: Buffer, index: number): number {
+export function headerOffset(file: Uint8Array, index: number): number {
+  const view = viewOf(file);
   const at = readWord(view, 32) + index * SEGMENT_HEADER_SIZE;
   if (at + SEGMENT_HEADER_SIZE > view.length) throw new ElfError("a program header lies outside the file");
   return at;
@@ -112,7 +141,7 @@ function readWord(view: Buffer, at: number): number {
 
 function findLoaderEnd(view: Buffer, segments: readonly Segment[]): number {
   const dynamic = segments.find(({ type }) => type === PT_DYNAMIC);
-  if (!dynamic) throw new ElfError("not a dynamically linked executable");
+  if (!dynamic) throw new ElfError("it is not dynamically linked");
   const tags = new Map<number, number>();
   for (let at = dynamic.offset; at + 16 <= dynamic.offset + dynamic.fileSize; at += 16)
     tags.set(readWord(view, at), readWord(view, at + 8));

@@ -1,6 +1,7 @@
-// Decides which pages move, and in what order they will lie.
+// Decides which pages are packed, and in what order they will lie.
 
 import { type Elf, isLoadedReadOnly, type Segment } from "./elf.js";
+import { GROUP_NAMES, GROUPS, type GroupName, maskOf } from "./groups.js";
 import { PAGE, type Profile, parsePages } from "./profile.js";
 
 /** Neighbouring pages that are mapped together, with one system call. */
@@ -10,62 +11,81 @@ export interface Run {
   readonly size: number;
   /** For pages that will surely be needed, mapping them at once is cheaper than a fault for each. */
   readonly eager: boolean;
+  /** A start maps it if the function has one of these groups. Without any, every start must. */
+  readonly groups?: number;
 }
 
 /** Page numbers, from `start` up to but without `end`. */
 interface Span {
-  start: number;
+  readonly segment: Segment;
+  readonly start: number;
   end: number;
 }
 
-/** Each run adds about 8 µs to a start, so up to this many unused pages between two come along. */
-const BRIDGED_GAP = 4;
 /** About what a kernel reads on either side of a page that it misses. */
 const READ_AHEAD = 320;
 
-/** Where runs overlap, the earlier one holds the page. */
-export function planRuns(elf: Elf, profile: Profile, large: boolean): Run[] {
-  // The loader reads its tables and writes to the writable segment before the stub runs, so those stay.
-  const movable = elf.segments.filter(isLoadedReadOnly).map((segment) => ({
+/** The runs of all groups, for a Bun that serves any function. Where runs overlap, the earlier one holds the page. */
+export function runsForAny(elf: Elf, profile: Profile): Run[] {
+  const movable = movableSpans(elf);
+  const pages = (name: GroupName): Set<number> => new Set(parsePages(profile.groups[name]));
+  const stem = (name: GroupName, wanted: Set<number>): Span[] => joinPages(movable, wanted, GROUPS[name].gap);
+  const libraries = stem("libraries", pages("plain").union(pages("libraries")));
+  const runs = [
+    ...stem("plain", pages("plain")).map((span) => toRun(span, true, ["plain"])),
+    ...libraries.map((span) => toRun(span, true, ["libraries"])),
+  ];
+
+  // A page goes to the first group that touches it, and its run is then mapped for each group that does.
+  const taken = new Set(libraries.flatMap(pagesOf));
+  const extras = GROUP_NAMES.slice(2).map((name) => ({ name, touched: pages(name) }));
+  for (const { name, touched } of extras) {
+    for (const span of joinPages(movable, touched.difference(taken), GROUPS[name].gap)) {
+      const own = pagesOf(span).filter((page) => !taken.has(page));
+      const users = extras.filter((group) => own.some((page) => group.touched.has(page))).map((group) => group.name);
+      runs.push(toRun(span, false, users));
+      for (const page of own) taken.add(page);
+    }
+  }
+  return runs;
+}
+
+/** The runs of these groups alone. Every start maps them all, so their old place can be left blank. */
+export function runsFor(elf: Elf, profile: Profile, groups: readonly GroupName[]): Run[] {
+  const chosen = runsForAny(elf, profile).filter((run) => (run.groups ?? 0) & maskOf(groups));
+  // Read-ahead around what stays would fetch unused code. Moved to the far end, it leaves only zeros.
+  const movable = movableSpans(elf);
+  const neighbours = [
+    ...movable.slice(0, 1).map((span) => ({ ...span, end: span.start + 2 * READ_AHEAD })),
+    ...movable.slice(-1).map((span) => ({ ...span, start: span.end - READ_AHEAD })),
+  ];
+  return [...chosen, ...neighbours.map((span) => toRun(span, false, []))].map((run) => ({ ...run, groups: undefined }));
+}
+
+/** The loader reads its tables and writes to the writable segment before the stub runs, so those stay. */
+function movableSpans(elf: Elf): Span[] {
+  return elf.segments.filter(isLoadedReadOnly).map((segment) => ({
     segment,
     start: Math.max(Math.floor(segment.address / PAGE), Math.ceil(elf.loaderEnd / PAGE)),
     end: Math.ceil((segment.address + segment.fileSize) / PAGE),
   }));
-  const toRun = (segment: Segment, { start, end }: Span, eager: boolean): Run => ({
-    segment,
-    address: start * PAGE,
-    size: (end - start) * PAGE,
-    eager,
-  });
-  const runsOf = (ranges: string, eager: boolean): Run[] =>
-    movable.flatMap(({ segment, start, end }) => {
-      const pages = parsePages(ranges).filter((page) => page >= start && page < end);
-      return joinPages(pages).map((span) => toRun(segment, span, eager));
-    });
-
-  // Read-ahead around what stays would fetch unused code. Moved to the far end, it leaves only zeros.
-  const [first, last] = [movable[0], movable.at(-1)];
-  const neighbours =
-    first && last
-      ? [
-          toRun(first.segment, { start: first.start, end: first.start + 2 * READ_AHEAD }, false),
-          toRun(last.segment, { start: last.end - READ_AHEAD, end: last.end }, false),
-        ]
-      : [];
-
-  return [
-    ...runsOf(profile.everyFunction, true),
-    ...(large ? runsOf(profile.largeFunctions, false) : []),
-    ...neighbours,
-  ];
 }
 
-function joinPages(pages: readonly number[]): Span[] {
+function joinPages(movable: readonly Span[], pages: ReadonlySet<number>, gap: number): Span[] {
   const spans: Span[] = [];
-  for (const page of pages) {
+  for (const page of [...pages].sort((a, b) => a - b)) {
+    const segment = movable.find(({ start, end }) => page >= start && page < end)?.segment;
     const last = spans.at(-1);
-    if (last && page - last.end <= BRIDGED_GAP) last.end = page + 1;
-    else spans.push({ start: page, end: page + 1 });
+    if (last && last.segment === segment && page - last.end <= gap) last.end = page + 1;
+    else if (segment) spans.push({ segment, start: page, end: page + 1 });
   }
   return spans;
+}
+
+function pagesOf({ start, end }: Span): number[] {
+  return Array.from({ length: end - start }, (_, index) => start + index);
+}
+
+function toRun({ segment, start, end }: Span, eager: boolean, groups: readonly GroupName[]): Run {
+  return { segment, address: start * PAGE, size: (end - start) * PAGE, eager, groups: maskOf(groups) };
 }

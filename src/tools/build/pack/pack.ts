@@ -1,48 +1,47 @@
 // Page packing: moves the pages that a start needs to the end of the file, side by side, so that
 // cold storage reads a few megabytes in place of most of the file. See docs/page-packing.md.
 
-import { type Elf, PF_R, PF_X, PT_LOAD, PT_NOTE, readElf, writeEntry, writeSegment } from "./elf.js";
-import { planRuns, type Run } from "./layout.js";
-import { PAGE, profileFor } from "./profile.js";
-import { MAP_POPULATE, MAP_PRIVATE_FIXED, PROT_EXEC, PROT_READ, ROW } from "./stub.js";
+import { headerOffset, PF_R, PF_X, PT_LOAD, PT_NOTE, readElf, writeEntry, writeSegment } from "./elf.js";
+import type { Run } from "./layout.js";
+import { bunId, findPayload } from "./payload.js";
+import { PAGE } from "./profile.js";
+import { ALL_GROUPS, MAP_POPULATE, MAP_PRIVATE_FIXED, PROT_EXEC, PROT_READ, ROW } from "./stub.js";
 import { stubArm64 } from "./stub-arm64.js";
 import { stubX64 } from "./stub-x64.js";
 
-/** A segment aligned to this loads at any page size. */
+/** What is aligned to this can be protected at any page size. */
 const LARGEST_PAGE = 65_536;
-/** In the new segment: the stub comes first, then these. */
-const PATH_AT = 512;
-const TABLE_AT = 528;
+/** The stub comes first, then these. */
+const PATH_AT = 1000;
+const ID_AT = 1016;
+const TABLE_AT = 1024;
 const STUBS = { x64: stubX64, arm64: stubArm64 };
 
-/** Undefined if no profile fits the Bun inside `executable`. */
-export function pack(executable: Uint8Array, large: boolean): Uint8Array | undefined {
-  const elf = readElf(executable);
-  const profile = profileFor(elf);
-  return profile && moveRuns(executable, elf, planRuns(elf, profile, large));
-}
-
-/** Appends one segment: the stub, its table, then the runs. */
-function moveRuns(original: Uint8Array, elf: Elf, runs: readonly Run[]): Uint8Array {
+/** Appends the stub, its table and the runs. With `takesCodeFile`, the result is a shared Bun. */
+export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: boolean): Buffer {
+  const elf = readElf(original);
+  const payload = findPayload(original, elf);
   const offset = roundUp(original.length, LARGEST_PAGE);
-  const address = roundUp(
-    Math.max(...elf.segments.map((segment) => segment.address + segment.memorySize)),
-    LARGEST_PAGE,
-  );
+  const address = payload.address + offset - payload.offset;
   const headSize = roundUp(TABLE_AT + (runs.length + 1) * ROW.length, PAGE);
-  const size = runs.reduce((sum, run) => sum + run.size, headSize);
-  const file = Buffer.alloc(offset + size);
+  const file = Buffer.alloc(runs.reduce((sum, run) => sum + run.size, offset + headSize));
   file.set(original);
-  file.set(
-    STUBS[elf.architecture]({
-      table: address + TABLE_AT,
-      path: address + PATH_AT,
-      fileSize: file.length,
-      entry: elf.entry,
-    }),
-    offset,
-  );
+
+  // There is no room for another program header, and nothing reads this note at run time.
+  const spare = elf.segments.findLastIndex(({ type }) => type === PT_NOTE);
+  const headerPage = elf.segments.find(({ type }) => type === PT_LOAD)?.address ?? 0;
+  const shared = { bunId: address + ID_AT, headerPage, header: headerPage + headerOffset(file, spare) };
+  const stub = STUBS[elf.architecture]({
+    table: address + TABLE_AT,
+    path: address + PATH_AT,
+    fileSize: file.length,
+    entry: elf.entry,
+    payload,
+    shared: takesCodeFile ? shared : undefined,
+  });
+  file.set(stub, offset);
   file.write("/proc/self/exe", offset + PATH_AT);
+  file.set(bunId(elf), offset + ID_AT);
 
   let position = headSize;
   for (const [index, run] of runs.entries()) {
@@ -56,27 +55,30 @@ function moveRuns(original: Uint8Array, elf: Elf, runs: readonly Run[]): Uint8Ar
     write(ROW.size, run.size);
     write(ROW.protection, PROT_READ | (run.segment.flags & PF_X ? PROT_EXEC : 0));
     write(ROW.flags, MAP_PRIVATE_FIXED | (run.eager ? MAP_POPULATE : 0));
+    write(ROW.groups, run.groups ?? ALL_GROUPS);
     position += run.size;
   }
 
-  // There is no room for another program header, and nothing reads the notes at run time.
-  const spare = elf.segments.findLastIndex(({ type }) => type === PT_NOTE);
+  // The new segment takes the payload over, so that Bun's zeroed data need not be read from the file.
+  writeSegment(file, payload.writable.index, payload.writable.segment);
+  const size = file.length - payload.offset;
   writeSegment(file, spare, {
     type: PT_LOAD,
     flags: PF_R | PF_X,
-    offset,
-    address,
+    offset: payload.offset,
+    address: payload.address,
     fileSize: size,
     memorySize: size,
-    align: LARGEST_PAGE,
+    align: payload.writable.segment.align,
   });
   writeEntry(file, address);
   return file;
 }
 
-function moveRun(file: Uint8Array, { segment, address, size }: Run, destination: number): void {
+function moveRun(file: Uint8Array, { segment, address, size, groups }: Run, destination: number): void {
   const start = address - segment.address + segment.offset;
   file.copyWithin(destination, start, start + size);
+  if (groups !== undefined) return;
   // Leaving the original would push the zip past a direct upload. A page that two segments share stays.
   const segmentEnd = segment.offset + segment.fileSize;
   file.fill(

@@ -1,26 +1,33 @@
 // Which pages of one exact Bun build a start touches. `bun run record-profiles` writes these.
 
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Architecture } from "../options.js";
 import type { Elf } from "./elf.js";
-import arm64 from "./profiles/arm64.json" with { type: "json" };
-import x64 from "./profiles/x64.json" with { type: "json" };
+import type { GroupName } from "./groups.js";
 
 export const PAGE = 4096;
 
+const FOLDER = join(import.meta.dir, "profiles");
+
 export interface Profile {
-  readonly bunVersion: string;
   readonly buildId: string;
   /** Page numbers (address / 4096), ascending, as ranges such as "513-519 530". */
-  readonly everyFunction: string;
-  /** What packages, Node's modules and outbound calls add. */
-  readonly largeFunctions: string;
+  readonly groups: Readonly<Record<GroupName, string>>;
 }
 
-const PROFILES: Readonly<Record<Elf["architecture"], Profile>> = { x64, arm64 };
+export function profilePath(bunVersion: string, architecture: Architecture): string {
+  return join(FOLDER, `${bunVersion}-${architecture}.json`);
+}
 
-export const PROFILED_BUN = x64.bunVersion;
+export function profiledBuns(): string[] {
+  return [...new Set(readdirSync(FOLDER).map((name) => name.replace(/-\w+\.json$/, "")))].sort(Bun.semver.order);
+}
 
-export function profileFor({ architecture, buildId }: Elf): Profile | undefined {
-  return PROFILES[architecture].buildId === buildId ? PROFILES[architecture] : undefined;
+export function profileFor(bunVersion: string, { architecture, buildId }: Elf): Profile | undefined {
+  const path = profilePath(bunVersion, architecture);
+  const profile: Profile | undefined = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : undefined;
+  return profile?.buildId === buildId ? profile : undefined;
 }
 
 export function parsePages(ranges: string): number[] {

@@ -1,27 +1,40 @@
+import { CODE_FILE } from "../../../../bootstrap/code-file.js";
+import { SEGMENT_FIELDS } from "./elf.js";
 import { PAGE } from "./profile.js";
 import {
+  ALL_GROUPS,
   assemble,
   type Instruction,
   littleEndian,
+  MAP_PRIVATE,
+  O_NONBLOCK,
   O_RDONLY,
   PROT_READ,
   PROT_WRITE,
   ROW,
   SEEK_END,
+  type SharedPlan,
   type StubPlan,
 } from "./stub.js";
 
 const SYS = { openat: 56, close: 57, lseek: 62, mmap: 222, mprotect: 226 };
 const AT_PAGESZ = 6;
+const AT_FDCWD = -100;
 
 // x0 to x5 are arguments, and x8 is the system call.
 const [x0, x1, x2, x3, x4, x5, x8, x16, sp] = [0, 1, 2, 3, 4, 5, 8, 16, 31];
-const [exitHook, row, file, mustCopy, pageSize, to, size, start, length] = [19, 20, 21, 22, 23, 24, 25, 26, 27];
+const [exitHook, row, file, mustCopy, pageSize, to, size, start, length, groups] = [
+  19, 20, 21, 22, 23, 24, 25, 26, 27, 28,
+];
+const [code, codeSize] = [to, size];
 
 /** arm64 kernels may use 16 KB or 64 KB pages, on which 4 KB runs cannot be mapped. */
-export function stubArm64({ table, path, fileSize, entry }: StubPlan): Uint8Array {
+export function stubArm64({ table, path, fileSize, entry, payload, shared }: StubPlan): Uint8Array {
   return assemble([
     move(exitHook, x0), // The loader passes it in x0.
+    ...protect(payload.address, payload.size, PROT_READ | PROT_WRITE),
+    ...set(groups, ALL_GROUPS),
+    ...(shared ? mapCodeFile(shared, payload.pointer) : []),
     ...set(row, table),
 
     // The stack holds argc, the arguments, the environment, then the kernel's key-value pairs.
@@ -38,14 +51,8 @@ export function stubArm64({ table, path, fileSize, entry }: StubPlan): Uint8Arra
     subtractConstant(x2, x2, AT_PAGESZ),
     jumpIfNotZero(x2, "find page size"),
 
-    // An absolute path needs no folder in x0.
     ...set(x1, path),
-    ...set(x2, O_RDONLY),
-    ...systemCall(SYS.openat),
-    move(file, x0),
-    ...set(x1, 0),
-    ...set(x2, SEEK_END),
-    ...systemCall(SYS.lseek),
+    ...openAndMeasure(O_RDONLY),
     ...set(x1, fileSize),
     subtract(x0, x0, x1),
     ...set(x1, PAGE),
@@ -55,6 +62,9 @@ export function stubArm64({ table, path, fileSize, entry }: StubPlan): Uint8Arra
     "next row",
     loadField(size, ROW.size),
     jumpIfZero(size, "done"),
+    loadField(x0, ROW.groups),
+    and(x0, x0, groups),
+    jumpIfZero(x0, "advance"),
     loadField(to, ROW.to),
     jumpIfNotZero(mustCopy, "copy"),
 
@@ -99,6 +109,72 @@ export function stubArm64({ table, path, fileSize, entry }: StubPlan): Uint8Arra
   ]);
 }
 
+/** If any check fails, the executable's own program runs, and says why. */
+function mapCodeFile({ bunId, header, headerPage }: SharedPlan, pointer: number): (Instruction | string)[] {
+  return [
+    load(x1, sp, 16),
+    jumpIfZero(x1, "no code file"),
+    ...openAndMeasure(O_NONBLOCK),
+    move(codeSize, x0),
+    ...set(x1, CODE_FILE.payload),
+    subtract(x0, x0, x1),
+    jumpIfNegative(x0, "close code file"),
+
+    // mmap(anywhere, codeSize, READ | WRITE, PRIVATE, file, 0)
+    ...set(x0, 0),
+    move(x1, codeSize),
+    ...set(x2, PROT_READ | PROT_WRITE),
+    ...set(x3, MAP_PRIVATE),
+    move(x4, file),
+    ...set(x5, 0),
+    ...systemCall(SYS.mmap),
+    jumpIfNegative(x0, "close code file"),
+    move(code, x0),
+
+    load(x0, code, CODE_FILE.size),
+    subtract(x0, x0, codeSize),
+    jumpIfNotZero(x0, "close code file"),
+    load(x0, code, CODE_FILE.bunId),
+    ...set(x1, bunId),
+    load(x1, x1, 0),
+    subtract(x0, x0, x1),
+    jumpIfNotZero(x0, "close code file"),
+
+    ...protect(headerPage, PAGE, PROT_READ | PROT_WRITE),
+    ...set(x0, header),
+    store(code, x0, SEGMENT_FIELDS.address),
+    store(codeSize, x0, SEGMENT_FIELDS.fileSize),
+    store(codeSize, x0, SEGMENT_FIELDS.memorySize),
+    ...protect(headerPage, PAGE, PROT_READ),
+    load(groups, code, CODE_FILE.groups),
+    ...set(x0, CODE_FILE.payload),
+    add(code, code, x0),
+    ...set(x0, pointer),
+    store(code, x0, 0),
+
+    "close code file",
+    move(x0, file),
+    ...systemCall(SYS.close),
+    "no code file",
+  ];
+}
+
+/** Opens the path in x1 as `file`, and leaves its size in x0. */
+const openAndMeasure = (flags: number): Instruction[] => [
+  ...set(x0, AT_FDCWD),
+  ...set(x2, flags),
+  ...systemCall(SYS.openat),
+  move(file, x0),
+  ...set(x1, 0),
+  ...set(x2, SEEK_END),
+  ...systemCall(SYS.lseek),
+];
+const protect = (address: number, bytes: number, protection: number): Instruction[] => [
+  ...set(x0, address),
+  ...set(x1, bytes),
+  ...set(x2, protection),
+  ...systemCall(SYS.mprotect),
+];
 /** mprotect(start, length, x2) */
 const protectPages = (): Instruction[] => [move(x0, start), move(x1, length), ...systemCall(SYS.mprotect)];
 
@@ -122,6 +198,7 @@ const compareAndBranch =
 
 const add = threeRegisters(0x8b000000);
 const subtract = threeRegisters(0xcb000000);
+const and = threeRegisters(0x8a000000);
 const or = threeRegisters(0xaa000000);
 /** bic */
 const clearBits = threeRegisters(0x8a200000);
@@ -135,6 +212,12 @@ const set = (result: number, value: number): Instruction[] => [
 ];
 /** ldr w, [row, #offset] */
 const loadField = (result: number, offset: number): Instruction => withConstant(0xb9400000)(result, row, offset / 4);
+/** ldr x, [base, #offset] */
+const load = (result: number, base: number, offset: number): Instruction =>
+  withConstant(0xf9400000)(result, base, offset / 8);
+/** str x, [base, #offset] */
+const store = (source: number, base: number, offset: number): Instruction =>
+  withConstant(0xf9000000)(source, base, offset / 8);
 /** ldr x, [pointer], #8 */
 const loadNext = (result: number, pointer: number): Instruction => word(0xf8408400 | (pointer << 5) | result);
 /** str x, [pointer], #8 */
@@ -143,6 +226,11 @@ const storeNext = (source: number, pointer: number): Instruction => word(0xf8008
 const systemCall = (number: number): Instruction[] => [...set(x8, number), word(0xd4000001)];
 const jumpIfZero = compareAndBranch(0xb4000000);
 const jumpIfNotZero = compareAndBranch(0xb5000000);
+/** tbnz, on bit 63 */
+const jumpIfNegative =
+  (register: number, label: string): Instruction =>
+  (distanceTo) =>
+    littleEndian(0xb7f80000 | (((distanceTo(label) / 4) & 0x3fff) << 5) | register);
 const jump =
   (label: string): Instruction =>
   (distanceTo) =>

@@ -1,5 +1,6 @@
-// What the two stubs share. Each opens its own executable, maps every run back over its original
-// address, and jumps to Bun's entry point. Where it cannot map, it copies, which is slower.
+// What the two stubs share. Each maps a code file if its first argument is one. Then it opens its
+// own executable, maps the runs back over their original addresses, and jumps to Bun's entry point.
+// Where it cannot map a run, it copies it, which is slower.
 
 export interface StubPlan {
   /** The address of the table. A row of zeros ends it. */
@@ -10,17 +11,36 @@ export interface StubPlan {
   readonly fileSize: number;
   /** Bun's own entry point. */
   readonly entry: number;
+  /** The executable's own program, which Bun needs writable. */
+  readonly payload: { readonly address: number; readonly size: number; readonly pointer: number };
+  /** Only the shared Bun takes a code file. */
+  readonly shared: SharedPlan | undefined;
+}
+
+export interface SharedPlan {
+  /** The address of the id that a code file must have. */
+  readonly bunId: number;
+  /** The address of a program header to lay over the code file: Bun ignores a payload that none covers. */
+  readonly header: number;
+  /** The page that holds that header. */
+  readonly headerPage: number;
 }
 
 /** A row of the table: 32-bit fields, at these offsets. A run lies at `from` in memory, and at `offset` in the file. */
-export const ROW = { from: 0, offset: 4, to: 8, size: 12, protection: 16, flags: 20, length: 24 } as const;
+export const ROW = { from: 0, offset: 4, to: 8, size: 12, protection: 16, flags: 20, groups: 24, length: 28 } as const;
+
+/** Without a code file to name its groups, a start maps every run. */
+export const ALL_GROUPS = 0xffffffff;
 
 export const PROT_READ = 1;
 export const PROT_WRITE = 2;
 export const PROT_EXEC = 4;
+export const MAP_PRIVATE = 2;
 export const MAP_PRIVATE_FIXED = 0x12;
 export const MAP_POPULATE = 0x8000;
 export const O_RDONLY = 0;
+/** So that a pipe cannot hold the stub up. */
+export const O_NONBLOCK = 0x800;
 export const SEEK_END = 2;
 
 /** Machine code. `distanceTo` gives the bytes from the instruction's start to a label. */

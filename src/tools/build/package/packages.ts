@@ -1,8 +1,9 @@
 // Ships a package as files: the versions that are installed, with the target's binaries.
 
-import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { UserError } from "../../user-error.js";
+import { download } from "../download.js";
 import type { Architecture, Progress } from "../options.js";
 import { elfArchitecture } from "../pack/elf.js";
 import { filesUnder, type TaskFiles } from "./task-files.js";
@@ -23,8 +24,6 @@ export interface ShipOptions {
   /** Where the search for each package starts. */
   readonly from: string;
   readonly architecture: Architecture;
-  /** A folder for downloads, which must outlive the result. */
-  readonly scratch: string;
   readonly progress: Progress;
 }
 
@@ -86,7 +85,12 @@ async function dependenciesOf(folder: string, options: ShipOptions): Promise<{ n
     const optional = name in optionalDependencies;
     let source = name in dependencies && !optional ? requirePackage(name, folder) : findPackage(name, folder);
     if (!source && optional && isPlatformPackage(name, options.architecture))
-      source = await download(name, version, options);
+      source = await download(
+        name,
+        version,
+        `Check the network, or install it: bun install --os=linux --cpu=${options.architecture}`,
+        options.progress,
+      );
     if (source && (!optional || suits(readManifest(source), options.architecture)))
       found.push({ name, folder: source });
   }
@@ -99,34 +103,6 @@ function suits({ os, cpu, libc }: Manifest, architecture: Architecture): boolean
     return list.includes(value) || list.every((item) => item.startsWith("!") && item !== `!${value}`);
   };
   return allows(os, "linux") && allows(cpu, architecture) && allows(libc, "glibc");
-}
-
-/** Package managers install only the host's binaries. */
-async function download(
-  name: string,
-  version: string,
-  { architecture, scratch, progress }: ShipOptions,
-): Promise<string> {
-  const folder = join(scratch, "downloads");
-  const known = join(folder, "node_modules", name);
-  if (existsSync(known)) return known;
-  progress.step(`Fetching ${name}@${version}`);
-  mkdirSync(folder, { recursive: true });
-  if (!existsSync(join(folder, "package.json"))) writeFileSync(join(folder, "package.json"), "{}");
-  // The project's registry settings apply here too.
-  for (const file of [".npmrc", "bunfig.toml"])
-    if (existsSync(file)) writeFileSync(join(folder, file), readFileSync(file));
-  const flags = ["--os=linux", `--cpu=${architecture}`, "--ignore-scripts", "--linker=hoisted", "--exact"];
-  const install = Bun.spawn([process.execPath, "add", ...flags, `${name}@${version}`], {
-    cwd: folder,
-    stdout: "ignore",
-    stderr: "ignore",
-  });
-  await install.exited;
-  if (existsSync(known)) return known;
-  throw new UserError(
-    `Could not fetch ${name}@${version}. Check the network, or install it: bun install --os=linux --cpu=${architecture}`,
-  );
 }
 
 /** Drops other platforms' addons, and fails if none is left. */

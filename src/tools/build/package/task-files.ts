@@ -1,6 +1,6 @@
 // The files that ship beside the code, in the task root.
 
-import { cpSync, existsSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
@@ -10,7 +10,7 @@ export type TaskFiles = Map<string, string>;
 
 /** Lists what a build copied, so that the next one removes those files and no others. */
 const SHIPPED_LIST = ".bunstrap-files";
-const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", SHIPPED_LIST];
+const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", "image.tar", SHIPPED_LIST];
 
 /** A file keeps its place relative to the entry if it is under the entry's folder, else to the project. */
 export function includedFiles(patterns: readonly string[], entry: string | undefined, outdir?: string): TaskFiles {
@@ -53,7 +53,10 @@ function isInside(folder: string, path: string): boolean {
 
 export function copyInto(folder: string, files: TaskFiles): void {
   for (const [name, source] of files) {
-    if (join(folder, name) !== source) cpSync(source, join(folder, name), { dereference: true });
+    if (join(folder, name) === source) continue;
+    cpSync(source, join(folder, name), { dereference: true });
+    // Another tool may zip this folder, and Lambda reads it as another user.
+    chmodSync(join(folder, name), statSync(source).mode & 0o111 ? 0o755 : 0o644);
   }
 }
 

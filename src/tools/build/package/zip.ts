@@ -1,4 +1,4 @@
-import { Zip, type ZipInputFile } from "fflate";
+import { unzipSync, Zip, type ZipInputFile } from "fflate";
 import { concat } from "../../../runtime/service.js";
 import { UserError } from "../../user-error.js";
 import type { Progress } from "../options.js";
@@ -28,6 +28,16 @@ export function zip(entries: readonly ZipEntry[], progress: Progress): Uint8Arra
   if (excess <= 0 || excess > quick.length * SLOW_LEVEL_GAIN) return quick;
   progress.step("Compressing harder, to fit a direct upload");
   return zipAt(10, entries);
+}
+
+export function unzippedSize(archive: Uint8Array): number {
+  let size = 0;
+  const filter = ({ originalSize }: { originalSize: number }): boolean => {
+    size += originalSize;
+    return false;
+  };
+  unzipSync(archive, { filter });
+  return size;
 }
 
 function zipAt(level: 6 | 10, entries: readonly ZipEntry[]): Uint8Array {

@@ -1,7 +1,8 @@
-import { relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { Command, Option } from "commander";
 import { type Built, build } from "../../build/build.js";
 import type { BuildOptions } from "../../build/options.js";
+import { ARCHIVES } from "../../build/package/archives.js";
 import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../../build/package/zip.js";
 import { sampleEventFlags } from "../../project/events.js";
 import { type Settings, withSettings } from "../../project/settings.js";
@@ -20,17 +21,19 @@ export function buildCommand(): Command {
     });
 }
 
-function printSizes({ codePath, zipPath, unzippedBytes, zippedBytes = 0 }: Built): void {
-  const row = (path: string, bytes: number, limit: string): void =>
-    print(`${relative(".", path).padEnd(20)} ${size(bytes).padStart(9)}  ${limit}`);
-  row(codePath, unzippedBytes, `of ${size(UNZIPPED_LIMIT)} unzipped`);
-  if (!zipPath) return;
-  const fits = zippedBytes <= DIRECT_UPLOAD_LIMIT;
-  row(
-    zipPath,
-    zippedBytes,
-    `${fits ? "of" : "over the"} ${size(DIRECT_UPLOAD_LIMIT)} for a direct upload${fits ? "" : ", so deploy will go through S3"}`,
-  );
+function printSizes({ codePath, archives, image, unzippedBytes }: Built): void {
+  const row = (path: string, bytes: number, remark: string): void =>
+    print(`${relative(".", path).padEnd(20)} ${size(bytes).padStart(9)}  ${remark}`.trimEnd());
+  row(codePath, unzippedBytes, image ? "" : `of ${size(UNZIPPED_LIMIT)} unzipped`);
+  for (const name of ARCHIVES) {
+    const bytes = archives[name]?.length;
+    if (bytes) row(join(dirname(codePath), name), bytes, image?.manifest.digest ?? uploadRemark(bytes));
+  }
+}
+
+function uploadRemark(bytes: number): string {
+  const limit = `${size(DIRECT_UPLOAD_LIMIT)} for a direct upload`;
+  return bytes <= DIRECT_UPLOAD_LIMIT ? `of ${limit}` : `over the ${limit}, so deploy will go through S3`;
 }
 
 function printNextSteps(options: BuildOptions, entry: string | undefined, flags: Settings): void {
@@ -46,11 +49,11 @@ function printNextSteps(options: BuildOptions, entry: string | undefined, flags:
       ...[
         name,
         ...(entry ? [entry] : []),
-        ...words(["handler", "transport", "stream", "include", "external"]),
+        ...words(["handler", "transport", "stream", "include", "external", "bun"]),
         ...rest,
       ].map(quote),
     ].join(" ");
   print("");
   if (options.entry) print(`Try it:     ${command("invoke", ...sampleEventFlags())}`);
-  print(`Deploy it:  ${command("deploy", ...words(["target", "layer", "pack"]))}`);
+  print(`Deploy it:  ${command("deploy", ...words(["target", "layer", "pack", "package", "base"]))}`);
 }

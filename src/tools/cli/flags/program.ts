@@ -3,7 +3,8 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { type Command, Option } from "commander";
-import { type BuildOptions, type ProgramOptions, TARGETS, TRANSPORTS } from "../../build/options.js";
+import { checkBunVersion } from "../../build/bun-release.js";
+import { type BuildOptions, PACKAGINGS, type ProgramOptions, TARGETS, TRANSPORTS } from "../../build/options.js";
 import type { Settings } from "../../project/settings.js";
 import { UserError } from "../../user-error.js";
 
@@ -21,12 +22,22 @@ export function addProgramFlags(command: Command): Command {
     .option("--stream", "stream a fetch handler's responses")
     .option("--no-stream", "buffer them")
     .option("--include <path>", "ship a file, folder or glob beside the code (repeatable)", append)
-    .option("--external <package>", "ship a package as files, with the target's binaries (repeatable)", append);
+    .option("--external <package>", "ship a package as files, with the target's binaries (repeatable)", append)
+    .option("--bun <version>", `the Bun that compiles and runs the function (default: ${Bun.version})`);
 }
 
 export function addBuildFlags(command: Command): Command {
   return addProgramFlags(command)
     .addOption(new Option("--target <name>", "what will run it (default: bun-linux-x64)").choices(TARGETS))
+    .addOption(
+      new Option("--package <kind>", "one zip, a small zip on a layer, or a container image (default: single)").choices(
+        PACKAGINGS,
+      ),
+    )
+    .option(
+      "--base <image>",
+      "the image to build on: a registry reference, or oci:FOLDER (default: AWS's provided:al2023)",
+    )
     .option("--outdir <folder>", "where the files go (default: dist)")
     .option("--layer", "the runtime as a layer, with no function in it")
     .addOption(new Option("--pack").hideHelp())
@@ -42,12 +53,18 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
   if (layer && givenEntry) throw new UserError("The layer holds no function. Leave out the entry, or --layer");
   if (layer && target === "node")
     throw new UserError("The layer is a Bun runtime. Use --target=bun-linux-x64 or bun-linux-arm64");
-  const program = layer ? { ...codeSettings(settings), entry: undefined } : programOptions(settings);
-  return { ...program, target, outdir: resolve(outdir), zip, pack };
+  if (layer) return { ...codeSettings(settings), entry: undefined, target, outdir: resolve(outdir), zip, pack };
+  const { package: packaging = "single", base } = settings;
+  if (packaging !== "single" && target === "node")
+    throw new UserError(
+      `--package=${packaging} holds Bun, and --target=node runs on AWS's Node.js. Use --package=single`,
+    );
+  return { ...programOptions(settings), target, outdir: resolve(outdir), zip, pack, package: packaging, base };
 }
 
-function codeSettings({ handler, transport, stream, include, external }: Settings): Omit<ProgramOptions, "entry"> {
-  return { handler, transport, stream, include, external };
+function codeSettings({ handler, transport, stream, include, external, bun }: Settings): Omit<ProgramOptions, "entry"> {
+  if (bun) checkBunVersion(bun);
+  return { handler, transport, stream, include, external, bun };
 }
 
 function findEntry(given: string | undefined): string {

@@ -1,0 +1,26 @@
+// A code file is a function's compiled program without Bun. Its first line makes Linux start the
+// shared Bun with the file's path, and that Bun's stub maps it in place of the layer's own program.
+
+export const SHARED_BUN = "/opt/bootstrap";
+
+/** Offsets. The id, the size and the page groups are 64-bit words; the name is a line of text. */
+export const CODE_FILE = { bunName: 32, bunId: 96, size: 104, groups: 112, payload: 4096 } as const;
+
+/** Why the stub did not map `path`. */
+export async function whyNotMapped(path: string): Promise<string> {
+  const file = Bun.file(path);
+  const bytes = await file
+    .slice(0, CODE_FILE.payload)
+    .arrayBuffer()
+    .catch(() => undefined);
+  if (!bytes) return `The function's code, ${path}, is missing or unreadable. Build and deploy it again`;
+  const head = Buffer.from(bytes);
+  const firstLine = `#!${SHARED_BUN}\n`;
+  if (!firstLine.startsWith(head.toString("latin1", 0, firstLine.length)))
+    return `${path} is not a function's compiled code. Build it with --package=shared`;
+  if (head.length < CODE_FILE.payload || Number(head.readBigUInt64LE(CODE_FILE.size)) !== file.size)
+    return `The function's code, ${path}, is cut off or damaged. Build and deploy it again`;
+  const [wanted] = head.toString("latin1", CODE_FILE.bunName, CODE_FILE.bunId).split("\n");
+  const own = `${Bun.version} for ${process.arch}`;
+  return `The function was compiled with Bun ${wanted}, and this is another build: Bun ${own}. Use the layer.zip that was built with it`;
+}

@@ -1,0 +1,3 @@
+import { defineRawFunction } from "bunstrap";
+
+export default defineRawFunction({ handle: (bytes) => bytes.toReversed() });

@@ -1,0 +1,65 @@
+// Runs the bundler in a process of its own: on the function's Bun, beside other builds, and with
+// no memory of a package that was missing a moment ago.
+
+import { join } from "node:path";
+import { UserError } from "../../user-error.js";
+import { hostBun, targetBun } from "../bun-release.js";
+import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
+import type { GroupName } from "../pack/groups.js";
+
+export interface BundlerTask {
+  readonly options: ProgramOptions;
+  /** Undefined makes a bundle for this machine's own Bun. */
+  readonly target: Target | undefined;
+  /** An empty folder, for the code. */
+  readonly scratch: string;
+  /** The last build's folder, whose files are not included in this one. */
+  readonly outdir?: string;
+}
+
+export interface Bundled {
+  /** The files in the scratch folder. The entry point comes first. */
+  readonly code: readonly string[];
+  /** What ships beside them: a path in the task root, and the file that goes there. */
+  readonly files: readonly (readonly [string, string])[];
+  /** The files and folders on which the result depends. */
+  readonly sources: readonly string[];
+  readonly groups: readonly GroupName[];
+}
+
+export interface BundlerInput extends BundlerTask {
+  readonly executablePath: string | undefined;
+}
+
+export type BundlerMessage =
+  { readonly say: keyof Progress; readonly text: string } | { readonly result: Bundled } | { readonly problem: string };
+
+/** A function must not depend on stray files or on installs at run time, and neither must its build. */
+export const BUN_FLAGS = ["--no-install", "--no-env-file"];
+
+export async function runBundler(task: BundlerTask, progress: Progress): Promise<Bundled> {
+  const { options, target } = task;
+  const bun = await hostBun(options.bun, progress);
+  const executablePath =
+    target && target !== "node" ? await targetBun(options.bun, architectureOf(target), progress) : undefined;
+  const input: BundlerInput = { ...task, executablePath };
+  const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "bundler-process.ts")], {
+    stdin: Buffer.from(JSON.stringify(input)),
+    env: process.env,
+  });
+  let partial = "";
+  for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
+    const lines = (partial + text).split("\n");
+    partial = lines.pop() as string;
+    // A macro may print too.
+    for (const line of lines.filter((line) => line.startsWith(MESSAGE_MARK))) {
+      const message: BundlerMessage = JSON.parse(line.slice(MESSAGE_MARK.length));
+      if ("result" in message) return message.result;
+      if ("problem" in message) throw new UserError(message.problem);
+      progress[message.say](message.text);
+    }
+  }
+  throw new UserError(`Bun's bundler stopped with ${child.signalCode ?? `the exit code ${await child.exited}`}`);
+}
+
+export const MESSAGE_MARK = "bunstrap:";

@@ -1,0 +1,36 @@
+// Fetches a package of binaries from the project's registry. Package managers install only the host's.
+
+import { copyFileSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { cached } from "../cache.js";
+import { UserError } from "../user-error.js";
+import type { Progress } from "./options.js";
+
+const REGISTRY_SETTINGS = [".npmrc", "bunfig.toml"];
+
+/** The package's folder. `advice` is the way out if it cannot be had. */
+export async function download(name: string, version: string, advice: string, progress: Progress): Promise<string> {
+  const entry = await cached(`npm-${encodeURIComponent(`${name}@${version}`).replaceAll("*", "%2A")}`, async (cwd) => {
+    progress.step(`Fetching ${name}@${version}`);
+    writeFileSync(join(cwd, "package.json"), "{}");
+    for (const file of REGISTRY_SETTINGS.filter((file) => existsSync(file))) copyFileSync(file, join(cwd, file));
+    const flags = [
+      "--os=*",
+      "--cpu=*",
+      "--omit=optional",
+      "--ignore-scripts",
+      "--linker=hoisted",
+      "--backend=copyfile",
+    ];
+    await Bun.spawn([process.execPath, "add", ...flags, `${name}@${version}`], {
+      cwd,
+      stdout: "ignore",
+      stderr: "ignore",
+    }).exited;
+    // They may hold a token.
+    for (const file of REGISTRY_SETTINGS) rmSync(join(cwd, file), { force: true });
+    if (!existsSync(join(cwd, "node_modules", name)))
+      throw new UserError(`Could not fetch ${name}@${version}. ${advice}`);
+  });
+  return join(entry, "node_modules", name);
+}

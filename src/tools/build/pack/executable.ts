@@ -1,0 +1,62 @@
+// The three executables that a compiled program can become.
+
+import { UserError } from "../../user-error.js";
+import type { BuildOptions, Progress } from "../options.js";
+import { type Elf, ElfError, readElf } from "./elf.js";
+import type { GroupName } from "./groups.js";
+import { type Run, runsFor, runsForAny } from "./layout.js";
+import { pack } from "./pack.js";
+import { codeFile } from "./payload.js";
+import { type Profile, profiledBuns, profileFor } from "./profile.js";
+
+type Options = Pick<BuildOptions, "bun" | "pack">;
+
+/** One function with its own Bun. */
+export function singleExecutable(compiled: Buffer, groups: readonly GroupName[], options: Options): Buffer {
+  const runs = plan(compiled, options, (elf, profile) => runsFor(elf, profile, groups));
+  return runs.length > 0 ? pack(compiled, runs, false) : compiled;
+}
+
+/**
+ * The layer's program, with a Bun that also runs code files. A zip is downloaded whole, so there it
+ * packs only what every function needs. In an image, bytes that are not read cost nothing.
+ */
+export function sharedExecutable(compiled: Buffer, home: "zip" | "image", options: Options): Buffer {
+  const runs = plan(compiled, options, (elf, profile) =>
+    home === "zip" ? runsFor(elf, profile, ["plain"]) : runsForAny(elf, profile),
+  );
+  return splitting(options, () => pack(compiled, runs, true));
+}
+
+/** One function for the shared Bun. */
+export function sharedCode(compiled: Buffer, groups: readonly GroupName[], options: Options): Buffer {
+  return splitting(options, () => codeFile(compiled, options.bun ?? Bun.version, groups));
+}
+
+export function warnIfUnprofiled(compiled: Buffer, { bun = Bun.version, pack }: Options, progress: Progress): void {
+  if (!pack || profileOf(compiled, bun)) return;
+  progress.warn(
+    `Built unpacked, which starts slower: this build of Bun ${bun} has no page profile. These have: ${profiledBuns().join(", ")}`,
+  );
+}
+
+function plan(compiled: Buffer, options: Options, choose: (elf: Elf, profile: Profile) => Run[]): Run[] {
+  const profile = options.pack && profileOf(compiled, options.bun ?? Bun.version);
+  return profile ? choose(readElf(compiled), profile) : [];
+}
+
+function profileOf(compiled: Buffer, bun: string): Profile | undefined {
+  return profiledBuns().includes(bun) ? profileFor(bun, readElf(compiled)) : undefined;
+}
+
+/** A later Bun may lay its executables out in another way. */
+function splitting(options: Options, split: () => Buffer): Buffer {
+  try {
+    return split();
+  } catch (error) {
+    if (!(error instanceof ElfError)) throw error;
+    throw new UserError(
+      `Bun ${options.bun ?? Bun.version} cannot be shared, as ${error.message}. Use --package=single`,
+    );
+  }
+}

@@ -1,0 +1,83 @@
+// What is slow to fetch or to make, kept for all of a user's projects.
+
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
+import { homedir, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { attempt } from "../runtime/errors.js";
+
+const KEPT_UNUSED_MS = 30 * 24 * 3600 * 1000;
+
+let fallback: string | undefined;
+
+export function cacheFolder(): string {
+  const { BUNSTRAP_CACHE_DIR, XDG_CACHE_HOME } = process.env;
+  const folder = join(
+    resolve(BUNSTRAP_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "bunstrap")),
+    "v1",
+  );
+  try {
+    mkdirSync(folder, { recursive: true });
+    return folder;
+  } catch {
+    // A build machine may have no home folder. A known name under /tmp could be planted by another user.
+    fallback ??= mkdtempSync(join(tmpdir(), "bunstrap-cache-"));
+    return fallback;
+  }
+}
+
+/** What this process is making, so that builds side by side make it once. */
+const making = new Map<string, Promise<void>>();
+
+/** The folder of an entry, which `fill` writes if there is none. An entry appears whole or not at all. */
+export async function cached(name: string, fill: (folder: string) => Promise<unknown>): Promise<string> {
+  const entry = join(cacheFolder(), name);
+  if (!existsSync(entry)) {
+    if (!making.has(entry))
+      making.set(
+        entry,
+        make(entry, fill).finally(() => making.delete(entry)),
+      );
+    await making.get(entry);
+  }
+  attempt(() => utimesSync(entry, new Date(), new Date()), undefined);
+  return entry;
+}
+
+/** A file that `make` gives the same bytes each time. A copy that has been damaged is made again. */
+export async function cachedBytes(name: string, make: () => Promise<Uint8Array>): Promise<Buffer> {
+  const entry = await cached(name, async (folder) => {
+    const bytes = await make();
+    await Bun.write(join(folder, checksum(bytes)), bytes);
+  });
+  const [file = ""] = readdirSync(entry);
+  const bytes = file ? Buffer.from(await Bun.file(join(entry, file)).arrayBuffer()) : undefined;
+  if (bytes && checksum(bytes) === file) return bytes;
+  rmSync(entry, { recursive: true, force: true });
+  return cachedBytes(name, make);
+}
+
+function checksum(bytes: Uint8Array): string {
+  return Bun.hash.xxHash3(bytes).toString(16);
+}
+
+async function make(entry: string, fill: (folder: string) => Promise<unknown>): Promise<void> {
+  removeUnused();
+  const draft = mkdtempSync(`${entry}.draft-`);
+  try {
+    await fill(draft);
+    renameSync(draft, entry);
+  } catch (error) {
+    // Another process may have finished first.
+    if (!existsSync(entry)) throw error;
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+}
+
+function removeUnused(): void {
+  for (const name of readdirSync(cacheFolder())) {
+    const entry = join(cacheFolder(), name);
+    const usedAt = statSync(entry, { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
+    if (Date.now() - usedAt > KEPT_UNUSED_MS) rmSync(entry, { recursive: true, force: true });
+  }
+}
