@@ -33,6 +33,8 @@ export class PageWatch implements Disposable {
     }, 0);
     const pages = readElf(this.#executable)
       .segments.filter(isLoadedReadOnly)
+      // The last is the stub's own.
+      .slice(0, -1)
       .flatMap(({ offset, address, fileSize }) =>
         resident
           .filter((page) => page >= Math.floor(offset / PAGE) && page * PAGE < offset + fileSize)

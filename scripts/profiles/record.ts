@@ -1,6 +1,6 @@
 // bun run record-profiles [version…] [--arch x64]. Run it after a change of the pinned Bun or of the samples.
 
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { ColdStorage } from "../../bench/cold-storage.js";
@@ -101,7 +101,9 @@ async function record(bun: string, architecture: Architecture): Promise<void> {
   const given = (group: GroupName): number[] =>
     GROUP_NAMES.slice(0, Math.min(GROUP_NAMES.indexOf(group), 2)).flatMap((name) => [...(touched.get(name) ?? [])]);
   const groups = [...touched].map(([group, pages]) => [group, formatPages(pages.difference(new Set(given(group))))]);
-  const profile = { buildId: readElf(executable).buildId, groups: Object.fromEntries(groups) };
+  // The stub takes the place of the note that holds the id.
+  const plain = await build({ ...options, entry: join(import.meta.dir, "samples/plain.ts") }, progress);
+  const profile = { buildId: readElf(readFileSync(plain.codePath)).buildId, groups: Object.fromEntries(groups) };
   writeFileSync(profilePath(bun, architecture), `${JSON.stringify(profile, null, 2)}\n`);
 }
 

@@ -14,6 +14,7 @@ import type { ZipEntry } from "./package/zip.js";
 export interface Built extends Packaged {
   /** `bootstrap`, or `index.mjs` for Node. */
   readonly codePath: string;
+  readonly hasAddons: boolean;
 }
 
 export async function build(options: BuildOptions, progress: Progress): Promise<Built> {
@@ -44,7 +45,11 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
     if (content) replaceFile(join(outdir, name), content, 0o644);
     else if (isStale(name, options)) rmSync(join(outdir, name), { force: true });
   }
-  return { ...packaged, codePath: join(outdir, code[0]?.name ?? "") };
+  return {
+    ...packaged,
+    hasAddons: entries.some(({ name }) => name.endsWith(".node")),
+    codePath: join(outdir, code[0]?.name ?? ""),
+  };
 }
 
 function toExecutable(compiled: Buffer, { groups }: Bundled, options: BuildOptions, progress: Progress): Buffer {

@@ -9,11 +9,16 @@ const MAX_DELAY_MS = 2000;
 const SIGN_IN = "Sign in (aws login, or aws sso login), or set AWS_PROFILE or AWS_ACCESS_KEY_ID";
 const ADVICE: readonly [RegExp, string][] = [
   [/Region is missing/, "Name one with --region, or set AWS_REGION"],
+  [
+    /Signature expired/,
+    "The upload took over five minutes, or this machine's clock is wrong. For a slow link, use --bucket or --package=shared",
+  ],
   [/CredentialsProviderError|ExpiredToken|UnrecognizedClient|InvalidClientTokenId|InvalidSignature/, SIGN_IN],
   [/AccessDenied|Forbidden/, "Your AWS identity needs that permission; docs/deploy.md lists them all"],
   [/cannot be assumed/, "Its trust policy must allow lambda.amazonaws.com"],
   [/PreconditionFailed/, "Someone else changed the function meanwhile. Deploy again"],
   [/Function not found/, "Check its name, and the region"],
+  [/Unzipped size must be smaller/, "Ship less, remove a layer, or use --package=image under another --name"],
   [/NoSuchBucket/, "Create it in the function's region, or leave out --bucket"],
   [/ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|Timeout|Unable to connect/, "Check the network and the region, then try again"],
 ];
@@ -54,8 +59,25 @@ export async function unless<T>(errorName: string, call: Promise<T>): Promise<T 
   }
 }
 
+/** Undefined if there is no such thing. */
+export function ifExists<T>(call: Promise<T>): Promise<T | undefined> {
+  return unless("ResourceNotFoundException", call);
+}
+
+export function megabytes(bytes: number): string {
+  return `${(bytes / 2 ** 20).toFixed(1)} MB`;
+}
+
 export function delayBefore(attempt: number): Promise<void> {
   return Bun.sleep(Math.min(250 * 2 ** attempt, MAX_DELAY_MS));
+}
+
+export function isRoleDelay(error: unknown): boolean {
+  const { name, message } = error as Error;
+  return (
+    name === "InvalidParameterValueException" &&
+    /cannot be assumed|KMS key is invalid|execution role does not have permissions/.test(message)
+  );
 }
 
 /** Waits out a role that Lambda cannot see yet, and an update that is still going on. */
@@ -66,8 +88,7 @@ export async function patiently<T>(call: () => Promise<T>, onWait: (message: str
       return await call();
     } catch (error) {
       const { name, message } = error as Error;
-      const roleIsNew =
-        name === "InvalidParameterValueException" && /cannot be assumed|KMS key is invalid/.test(message);
+      const roleIsNew = isRoleDelay(error);
       const isBusy = name === "ResourceConflictException" && !/already exist/.test(message);
       if (!(roleIsNew || isBusy) || Date.now() > deadline) throw error;
       if (attempt === 0) onWait(roleIsNew ? "Waiting for IAM to make the role known" : "Waiting for an earlier update");

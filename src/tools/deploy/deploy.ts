@@ -1,21 +1,26 @@
-// Builds, compares with what is on Lambda, and makes the changes.
+// Builds, compares with what is on Lambda, and plans the changes.
 
 import type { Progress } from "../build/options.js";
 import { UserError } from "../user-error.js";
-import { explain, Lambda } from "./aws.js";
+import { explain, type Lambda } from "./aws.js";
 import { planFunction } from "./function.js";
 import { planLayer } from "./layer.js";
-import type { Deployment, Wanted } from "./plan.js";
+import type { Deployment, Found, Wanted } from "./plan.js";
+import { runSteps } from "./run-steps.js";
 
-export interface Deployed {
+export interface Deployed extends Readonly<Found> {
   /** What was done, or in a dry run what would be. */
   readonly steps: readonly string[];
-  readonly arn?: string | undefined;
-  readonly url?: string | undefined;
 }
 
-export async function deploy(wanted: Wanted, dryRun: boolean, progress: Progress): Promise<Deployed> {
-  using lambda = new Lambda(wanted.region);
+export interface Plan {
+  /** What is known before any step has run. */
+  readonly preview: Deployed;
+  run(signal?: AbortSignal): Promise<Deployed>;
+}
+
+/** Only reads from AWS. For a dry run, a look-up that fails counts as having found nothing. */
+export async function planDeploy(wanted: Wanted, lambda: Lambda, dryRun: boolean, progress: Progress): Promise<Plan> {
   const secrets = Object.values(wanted.env);
   let isBlind = false;
 
@@ -33,15 +38,13 @@ export async function deploy(wanted: Wanted, dryRun: boolean, progress: Progress
   }
 
   const deployment: Deployment = { wanted, lambda, progress, lookUp, secrets, found: {} };
-  try {
-    progress.step(`Looking up ${wanted.name}`);
-    const steps = await (wanted.build.entry ? planFunction : planLayer)(deployment);
-    for (const { description, run } of dryRun ? [] : steps) {
-      progress.step(description);
-      await run();
-    }
-    return { ...deployment.found, steps: steps.map(({ description }) => description) };
-  } catch (error) {
+  progress.step(`Looking up ${wanted.name}`);
+  const steps = await (wanted.build.entry ? planFunction : planLayer)(deployment).catch((error: unknown) => {
     throw explain(error, secrets);
-  }
+  });
+  const result = (): Deployed => ({ ...deployment.found, steps: steps.map(({ description }) => description) });
+  return {
+    preview: result(),
+    run: (signal) => runSteps(steps, { name: wanted.name, progress, secrets, signal }).then(result),
+  };
 }

@@ -1,15 +1,35 @@
+// The Function URL, which belongs to the alias if there is one.
+
 import {
   AddPermissionCommand,
   CreateFunctionUrlConfigCommand,
+  DeleteFunctionUrlConfigCommand,
   type FunctionUrlAuthType,
   GetFunctionUrlConfigCommand,
+  type GetFunctionUrlConfigResponse,
   GetPolicyCommand,
   type InvokeMode,
   RemovePermissionCommand,
   UpdateFunctionUrlConfigCommand,
 } from "@aws-sdk/client-lambda";
-import { patiently, unless } from "./aws.js";
+import { ifExists, patiently } from "./aws.js";
 import type { Deployment, Step } from "./plan.js";
+
+/** A URL closes before new code comes, and opens after it, so that neither code is more public than it was meant to be. */
+export interface UrlSteps {
+  readonly before: Step[];
+  readonly after: Step[];
+}
+
+interface Address {
+  readonly FunctionName: string;
+  readonly Qualifier: string | undefined;
+}
+
+interface UrlSettings {
+  readonly AuthType?: FunctionUrlAuthType | undefined;
+  readonly InvokeMode?: InvokeMode | undefined;
+}
 
 /** A public URL answers 403 without both. */
 const PUBLIC_ACCESS = [
@@ -17,55 +37,79 @@ const PUBLIC_ACCESS = [
   { StatementId: "bunstrap-public-invoke", Action: "lambda:InvokeFunction", InvokedViaFunctionUrl: true },
 ] as const;
 
-export async function planUrl(deployment: Deployment, functionExists: boolean): Promise<Step[]> {
+export async function planUrl(deployment: Deployment, functionExists: boolean): Promise<UrlSteps> {
   const { wanted, lambda, lookUp, found, progress } = deployment;
-  const { name: FunctionName, url, build } = wanted;
-  const read = (): Promise<
-    { AuthType?: FunctionUrlAuthType; InvokeMode?: InvokeMode; FunctionUrl?: string } | undefined
-  > => unless("ResourceNotFoundException", lambda.send(new GetFunctionUrlConfigCommand({ FunctionName })));
+  const { name: FunctionName, alias, url, removesUrl, build } = wanted;
+  const address = { FunctionName, Qualifier: alias };
+  const read = (at: Address): Promise<GetFunctionUrlConfigResponse | undefined> =>
+    ifExists(lambda.send(new GetFunctionUrlConfigCommand(at)));
   // Someone who says nothing about the URL needs no permission to read it.
-  const mustKnow = url || build.stream !== undefined;
-  const current = functionExists ? await lookUp(() => (mustKnow ? read() : read().catch(() => undefined))) : undefined;
-  found.url = current?.FunctionUrl;
-  if (!url && !current) return [];
+  const mustKnow = url || removesUrl || build.stream !== undefined;
+  const current = functionExists
+    ? await lookUp(() => (mustKnow ? read(address) : read(address).catch(() => undefined)))
+    : undefined;
+  if (alias && functionExists && (await read({ FunctionName, Qualifier: undefined }).catch(() => undefined)))
+    progress.warn(
+      `${FunctionName} also has a URL on $LATEST, which no alias protects. Remove it with: deploy --no-url, without --alias`,
+    );
+  const access =
+    typeof url === "string" || removesUrl
+      ? await planAccess(deployment, address, url === "public", functionExists)
+      : [];
 
-  const { AuthType: currentAuth = "AWS_IAM", InvokeMode: currentMode = "BUFFERED" } = current ?? {};
-  const AuthType = url === "public" ? "NONE" : url === "iam" ? "AWS_IAM" : currentAuth;
-  const InvokeMode = build.stream === undefined ? currentMode : build.stream ? "RESPONSE_STREAM" : "BUFFERED";
-  if (InvokeMode === "RESPONSE_STREAM" && !build.stream) {
-    progress.warn("The Function URL streams, and a fetch handler only does so with --stream. Add it, or --no-stream");
+  if (removesUrl) {
+    const run = (): Promise<unknown> =>
+      patiently(() => lambda.send(new DeleteFunctionUrlConfigCommand(address)), progress.step);
+    return { before: [...(current ? [{ description: "Remove the Function URL", run }] : []), ...access], after: [] };
   }
-  const config = { FunctionName, AuthType, InvokeMode } as const;
-  const send = (): Promise<{ FunctionUrl?: string | undefined }> =>
-    current
-      ? lambda.send(new UpdateFunctionUrlConfigCommand(config))
-      : lambda.send(new CreateFunctionUrlConfigCommand(config));
-  const configure: Step = {
-    description: `${current ? "Update" : "Create"} the Function URL (${AuthType === "NONE" ? "public" : "IAM auth"}, ${InvokeMode})`,
+  found.url = current?.FunctionUrl;
+  if (!url && !current) return { before: [], after: [] };
+
+  const old = { AuthType: current?.AuthType ?? "AWS_IAM", InvokeMode: current?.InvokeMode ?? "BUFFERED" } as const;
+  const AuthType = url === "public" ? "NONE" : url === "iam" ? "AWS_IAM" : old.AuthType;
+  const InvokeMode = build.stream === undefined ? old.InvokeMode : build.stream ? "RESPONSE_STREAM" : "BUFFERED";
+  if (InvokeMode === "RESPONSE_STREAM" && !build.stream)
+    progress.warn("The Function URL streams, and a fetch handler only does so with --stream. Add it, or --no-stream");
+
+  const configure = (settings: UrlSettings): Step => ({
+    description: `${current ? "Update" : "Create"} the Function URL (${settings.AuthType === "NONE" ? "public" : "IAM auth"}, ${settings.InvokeMode})`,
     async run() {
+      const input = { ...address, ...settings, AuthType: settings.AuthType };
+      const send = (): Promise<{ FunctionUrl?: string | undefined }> =>
+        current
+          ? lambda.send(new UpdateFunctionUrlConfigCommand(input))
+          : lambda.send(new CreateFunctionUrlConfigCommand(input));
       found.url = (await patiently(send, progress.step)).FunctionUrl;
     },
+  });
+  if (!current) return { before: [], after: [configure({ AuthType, InvokeMode }), ...access] };
+
+  // In between, the URL has the stricter auth of the two, and streams if either code does.
+  const closed = { AuthType: AuthType === "NONE" ? old.AuthType : AuthType, InvokeMode: old.InvokeMode };
+  const between = { ...closed, InvokeMode: InvokeMode === "BUFFERED" ? old.InvokeMode : InvokeMode };
+  const update = (from: UrlSettings, to: UrlSettings): Step[] => (Bun.deepEquals(from, to) ? [] : [configure(to)]);
+  const closing = [...update(old, closed), ...(url === "public" ? [] : access)];
+  const streaming = update(closed, between).map((step) => ({ ...step, undo: configure(closed).run }));
+  return {
+    before: [...closing, ...streaming],
+    after: [...update(between, { AuthType, InvokeMode }), ...(url === "public" ? access : [])],
   };
-  const isSame = current && AuthType === currentAuth && InvokeMode === currentMode;
-  const access = typeof url === "string" ? await planAccess(deployment, url === "public", functionExists) : [];
-  return [...(isSame ? [] : [configure]), ...access];
 }
 
 async function planAccess(
-  { wanted, lambda, lookUp, progress }: Deployment,
+  { lambda, lookUp, progress }: Deployment,
+  address: Address,
   open: boolean,
   functionExists: boolean,
 ): Promise<Step[]> {
-  const FunctionName = wanted.name;
-  const read = (): Promise<{ Policy?: string | undefined } | undefined> =>
-    unless("ResourceNotFoundException", lambda.send(new GetPolicyCommand({ FunctionName })));
-  const { Policy = "" } = (functionExists && (await lookUp(read))) || {};
+  const { Policy = "" } =
+    (functionExists && (await lookUp(() => ifExists(lambda.send(new GetPolicyCommand(address)))))) || {};
   return PUBLIC_ACCESS.filter(({ StatementId }) => Policy.includes(`"${StatementId}"`) !== open).map((statement) => {
     const { StatementId, Action } = statement;
     const send = (): Promise<unknown> =>
       open
-        ? lambda.send(new AddPermissionCommand({ FunctionName, Principal: "*", ...statement }))
-        : lambda.send(new RemovePermissionCommand({ FunctionName, StatementId }));
+        ? lambda.send(new AddPermissionCommand({ ...address, Principal: "*", ...statement }))
+        : lambda.send(new RemovePermissionCommand({ ...address, StatementId }));
     return {
       description: `${open ? "Allow" : "No longer allow"} ${Action} through the URL to anyone`,
       run: () => patiently(send, progress.step),

@@ -1,36 +1,101 @@
-import { GetLayerVersionCommand, ListLayerVersionsCommand, PublishLayerVersionCommand } from "@aws-sdk/client-lambda";
+// Publishes the layer, for itself or for the functions that share its Bun.
+
+import { GetLayerVersionCommand, PublishLayerVersionCommand, paginateListLayerVersions } from "@aws-sdk/client-lambda";
 import { build } from "../build/build.js";
-import { unless } from "./aws.js";
+import { architectureOf, type BuildOptions } from "../build/options.js";
+import { unzippedSize } from "../build/package/zip.js";
+import { ifExists } from "./aws.js";
 import type { Deployment, Step } from "./plan.js";
-import { Upload } from "./upload.js";
+import { ZipUpload } from "./zip-upload.js";
 
-/** Publishes a version, unless the latest one is the same. */
+export interface SharedLayer {
+  /** Known once the steps have run. */
+  arn: string | undefined;
+  readonly steps: Step[];
+  readonly unzippedBytes: number;
+}
+
+export function defaultLayerName({ target }: Pick<BuildOptions, "target">): string {
+  return `bunstrap-${architectureOf(target)}`;
+}
+
+export function isOurLayer(arn: string): boolean {
+  return /:layer:bunstrap-(x64|arm64):\d+$/.test(arn);
+}
+
+/** For `--layer`: publishes a version, unless the latest one is the same. */
 export async function planLayer(deployment: Deployment): Promise<Step[]> {
-  const { wanted, lambda, lookUp, found, progress } = deployment;
-  const LayerName = wanted.name;
-  const latest = await lookUp(async () => {
-    const list = await unless("ResourceNotFoundException", lambda.send(new ListLayerVersionsCommand({ LayerName })));
-    const VersionNumber = Math.max(0, ...(list?.LayerVersions ?? []).map(({ Version = 0 }) => Version));
-    return VersionNumber > 0 ? lambda.send(new GetLayerVersionCommand({ LayerName, VersionNumber })) : undefined;
-  });
-  const { zipPath } = await build({ ...wanted.build, zip: true }, progress);
-  const upload = new Upload(deployment, zipPath as string);
-  found.arn = latest?.LayerVersionArn;
-  if (latest?.Content?.CodeSha256 === upload.sha256) return [];
-
-  const architecture = wanted.build.target === "bun-linux-arm64" ? "arm64" : "x86_64";
+  const { wanted, found, progress } = deployment;
+  const { archives } = await build({ ...wanted.build, zip: true }, progress);
+  const upload = new ZipUpload(deployment, wanted.name, archives["layer.zip"] as Uint8Array);
+  found.arn = await deployment.lookUp(() => findVersion(deployment, wanted.name, upload, "latest"));
   const run = async (): Promise<void> => {
-    const publish = new PublishLayerVersionCommand({
-      LayerName,
-      Description: `bunstrap, with Bun ${Bun.version}`,
-      CompatibleRuntimes: ["provided.al2023"],
-      CompatibleArchitectures: [architecture],
-      Content: upload.source,
-    });
-    found.arn = (await lambda.send(publish)).LayerVersionArn;
+    found.arn = await publish(deployment, wanted.name, upload, wanted.build);
   };
-  return [
-    ...upload.steps(),
-    { description: `Publish a version of the layer ${LayerName} (${architecture}, ${upload.size})`, run },
-  ];
+  return found.arn ? [] : [...upload.steps(false), { description: describe(wanted.name, upload), run }];
+}
+
+/** For a function: any version with the same bytes will do, so an account gets each Bun once in a region. */
+export async function planSharedLayer(
+  deployment: Deployment,
+  zip: Uint8Array,
+  options: BuildOptions,
+): Promise<SharedLayer> {
+  const name = defaultLayerName(options);
+  const upload = new ZipUpload(deployment, name, zip);
+  const find = (): Promise<string | undefined> => findVersion(deployment, name, upload, "any");
+  const layer: SharedLayer = { arn: await deployment.lookUp(find), steps: [], unzippedBytes: unzippedSize(zip) };
+  const run = async (): Promise<void> => {
+    // An earlier function of the same deploy may have published it by now.
+    layer.arn = await find();
+    if (layer.arn) return;
+    for (const step of upload.steps(false)) await step.run();
+    layer.arn = await publish(deployment, name, upload, options);
+  };
+  if (!layer.arn)
+    layer.steps.push({ description: `${describe(name, upload)}, unless it is there by then`, prepares: true, run });
+  return layer;
+}
+
+function describe(name: string, upload: ZipUpload): string {
+  return `Publish a version of the layer ${name} (${upload.size})`;
+}
+
+/** A list of versions has no hashes, so the description holds one, to say which versions are worth reading. */
+async function findVersion(
+  { lambda: client }: Deployment,
+  LayerName: string,
+  { sha256 }: ZipUpload,
+  which: "latest" | "any",
+): Promise<string | undefined> {
+  const pages = await ifExists(Array.fromAsync(paginateListLayerVersions({ client }, { LayerName })));
+  const versions = (pages ?? [])
+    .flatMap((page) => page.LayerVersions ?? [])
+    .sort((a, b) => Number(b.Version) - Number(a.Version));
+  for (const [index, { Version: VersionNumber, Description }] of versions.entries()) {
+    if (index > 0 && !(which === "any" && Description?.includes(sha256))) continue;
+    const { Content, LayerVersionArn } = await client.send(new GetLayerVersionCommand({ LayerName, VersionNumber }));
+    if (Content?.CodeSha256 === sha256) return LayerVersionArn;
+  }
+  return undefined;
+}
+
+async function publish(
+  { lambda }: Deployment,
+  LayerName: string,
+  upload: ZipUpload,
+  options: BuildOptions,
+): Promise<string | undefined> {
+  const published = await upload.send((Content) =>
+    lambda.send(
+      new PublishLayerVersionCommand({
+        LayerName,
+        Description: `bunstrap, with Bun ${options.bun ?? Bun.version} (${upload.sha256})`,
+        CompatibleRuntimes: ["provided.al2023"],
+        CompatibleArchitectures: [options.target === "bun-linux-arm64" ? "arm64" : "x86_64"],
+        Content,
+      }),
+    ),
+  );
+  return published.LayerVersionArn;
 }

@@ -15,6 +15,11 @@ export interface Wanted {
   readonly env: Readonly<Record<string, string>>;
   /** True keeps the auth of an existing URL, and gives a new one IAM's. */
   readonly url: boolean | "iam" | "public" | undefined;
+  readonly removesUrl: boolean;
+  /** Variables to remove. */
+  readonly unsetEnv: readonly string[];
+  readonly alias: string | undefined;
+  readonly snapStart: boolean | undefined;
   readonly bucket: string | undefined;
   /** For a new function. */
   readonly defaults: { readonly memory: number; readonly timeout: number };
@@ -24,6 +29,20 @@ export interface Wanted {
 export interface Step {
   readonly description: string;
   run(): Promise<unknown>;
+  /** Takes the change back, if it was made: the code that is running may not suit it. False if it was not. */
+  undo?(): Promise<unknown>;
+  /** For a step that puts new code in place, after which nothing is undone: whether it has. */
+  tookEffect?(): Promise<boolean>;
+  /** It only prepares, and the function does not notice. */
+  readonly prepares?: boolean;
+}
+
+export interface Found {
+  roleArn?: string | undefined;
+  arn?: string | undefined;
+  url?: string | undefined;
+  /** The published version that holds this deployment. */
+  version?: string | undefined;
 }
 
 export interface Deployment {
@@ -35,5 +54,5 @@ export interface Deployment {
   /** The values that no error may show. */
   readonly secrets: string[];
   /** Filled in as they become known. */
-  readonly found: { roleArn?: string | undefined; arn?: string | undefined; url?: string | undefined };
+  readonly found: Found;
 }

@@ -36,9 +36,9 @@ export async function planRole({ wanted, lookUp, found }: Deployment, currentArn
     return iam.send(new AttachRolePolicyCommand({ RoleName, PolicyArn }));
   };
   return [
-    ...(found.roleArn ? [] : [{ description: `Create the role ${RoleName}`, run: create }]),
+    ...(found.roleArn ? [] : [{ description: `Create the role ${RoleName}`, prepares: true, run: create }]),
     // Also for one that exists: an earlier deploy may have broken off in between.
-    { description: `Let ${RoleName} write logs (AWSLambdaBasicExecutionRole)`, run: attach },
+    { description: `Let ${RoleName} write logs (AWSLambdaBasicExecutionRole)`, prepares: true, run: attach },
   ];
 }
 

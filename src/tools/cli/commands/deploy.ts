@@ -23,6 +23,8 @@ export function deployCommand(): Command {
     .option("--role <arn>", "the execution role, by ARN or name (default: a new one that may write logs)")
     .addOption(new Option("--url [auth]", "give it a Function URL (default auth: iam)").choices(["iam", "public"]))
     .option("--bucket <name>", "upload through this S3 bucket (default: bunstrap's own, for a zip over 50 MB)")
+    .option("--snap-start", "turn SnapStart on, and publish a version. Images only")
+    .option("--no-snap-start", "turn it off")
     .option("--dry-run", "print the plan, and change nothing on AWS");
   addBuildFlags(addFunctionFlags(command));
   command.options.find((option) => option.long === "--layer")?.conflicts(FUNCTION_ONLY);
@@ -30,17 +32,21 @@ export function deployCommand(): Command {
     .addHelpText("after", "\nExample:\n  bunstrap deploy --name orders --target=bun-linux-arm64 --env STAGE=prod --url")
     .action(async (entry: string | undefined, flags: Flags) => {
       const wanted = wantedFrom(flags, entry);
-      const { deploy } = await import("../../deploy/deploy.js");
-      printResult(wanted, await deploy(wanted, flags.dryRun ?? false, progress), flags.dryRun);
+      const { planDeploy } = await import("../../deploy/deploy.js");
+      using lambda = new (await import("../../deploy/aws.js")).Lambda(wanted.region);
+      const plan = await planDeploy(wanted, lambda, flags.dryRun ?? false, progress);
+      printResult(wanted, flags.dryRun ? plan.preview : await plan.run(), flags.dryRun);
     });
 }
 
 function wantedFrom(flags: Flags, entry: string | undefined): Wanted {
   const settings = withSettings(flags, entry);
-  const { region, role, memory, timeout, url, bucket } = settings;
+  const { region, role, memory, timeout, url, bucket, snapStart } = settings;
   if (timeout !== undefined && !Number.isInteger(timeout))
     throw new UserError("Lambda takes a --timeout in whole seconds");
   const build = buildOptions(settings, entry);
+  if (snapStart && build.package !== "image")
+    throw new UserError("Lambda has SnapStart for a custom runtime only in an image. Add --package=image");
   // Stored beside a function's settings, `name` is not the layer's.
   const name = (flags.layer ? flags : settings).name;
   return {
@@ -50,11 +56,14 @@ function wantedFrom(flags: Flags, entry: string | undefined): Wanted {
     // Only the flag: the file in the settings holds values for local runs.
     env: { ...settings.env, ...readEnvFile(flags.envFile), ...flags.env },
     defaults: { memory: DEFAULT_MEMORY_MB, timeout: DEFAULT_TIMEOUT_S },
-    ...{ region, role, memory, timeout, url, bucket },
+    ...{ region, role, memory, timeout, url, bucket, snapStart },
+    removesUrl: false,
+    unsetEnv: [],
+    alias: undefined,
   };
 }
 
-function printResult({ name, build, region }: Wanted, { steps, arn, url }: Deployed, dryRun = false): void {
+function printResult({ name, build, region }: Wanted, { steps, arn, url, version }: Deployed, dryRun = false): void {
   if (steps.length === 0) print(`${name} is up to date: its code and settings are unchanged.`);
   else if (dryRun)
     print(
@@ -65,7 +74,14 @@ function printResult({ name, build, region }: Wanted, { steps, arn, url }: Deplo
   else print(`Deployed ${name}.`);
   if (dryRun) return;
   print(`ARN:     ${arn}`);
+  if (version) print(`Version: ${version}`);
   if (url) print(`URL:     ${url}`);
-  const invoke = ["invoke", "--remote", name, ...(region ? ["--region", region] : []), ...sampleEventFlags()];
+  const invoke = [
+    "invoke",
+    "--remote",
+    version ? `${name}:${version}` : name,
+    ...(region ? ["--region", region] : []),
+    ...sampleEventFlags(),
+  ];
   if (build.entry) print(`Try it:  bun run bunstrap ${invoke.map(quote).join(" ")}`);
 }

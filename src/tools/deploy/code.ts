@@ -1,0 +1,64 @@
+// Builds a function, and says how its code gets to where Lambda can take it.
+
+import type { Architecture, FunctionCode, Runtime } from "@aws-sdk/client-lambda";
+import { build } from "../build/build.js";
+import type { Target } from "../build/options.js";
+import { UserError } from "../user-error.js";
+import type { Current } from "./function-state.js";
+import { ImageUpload } from "./image-upload.js";
+import { planSharedLayer, type SharedLayer } from "./layer.js";
+import type { Deployment, Step } from "./plan.js";
+import { ZipUpload } from "./zip-upload.js";
+
+export interface Upload {
+  /** As Lambda reports it. */
+  readonly sha256: string;
+  readonly size: string;
+  /** `ahead` asks to have the code at AWS before the call that takes it, as that call must be quick. */
+  steps(ahead: boolean): Step[];
+  /** Makes the call that takes the code, once the steps have run. */
+  send<T>(call: (source: FunctionCode) => Promise<T>): Promise<T>;
+}
+
+export interface Code {
+  readonly upload: Upload;
+  readonly architecture: Architecture;
+  /** An image has neither. */
+  readonly runtime: { readonly Runtime?: Runtime; readonly Handler?: string };
+  readonly layer: SharedLayer | undefined;
+  readonly unzippedBytes: number;
+}
+
+export async function buildCode(deployment: Deployment, current: Current | undefined): Promise<Code> {
+  const { wanted, progress } = deployment;
+  checkPackageType(deployment, current);
+  const keepsArm = current?.Architectures?.[0] === "arm64";
+  const target: Target = keepsArm && !wanted.targetIsNamed ? "bun-linux-arm64" : wanted.build.target;
+  const options = { ...wanted.build, target, zip: true };
+  const { archives, image, unzippedBytes, hasAddons } = await build(options, progress);
+  // JavaScript runs on either, but addons are fetched for x64.
+  const isArm = target === "node" ? keepsArm && !hasAddons : target === "bun-linux-arm64";
+  const common = { architecture: isArm ? "arm64" : "x86_64", unzippedBytes } as const;
+  if (image) return { ...common, upload: await ImageUpload.plan(deployment, image), runtime: {}, layer: undefined };
+
+  const layerZip = archives["layer.zip"];
+  return {
+    ...common,
+    upload: new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
+    runtime:
+      target === "node"
+        ? { Runtime: "nodejs24.x", Handler: "index.handler" }
+        : { Runtime: "provided.al2023", Handler: "bootstrap" },
+    layer: layerZip && (await planSharedLayer(deployment, layerZip, options)),
+  };
+}
+
+function checkPackageType({ wanted }: Deployment, current: Current | undefined): void {
+  const wantsImage = wanted.build.package === "image";
+  if (!current || (current.PackageType === "Image") === wantsImage) return;
+  throw new UserError(
+    wantsImage
+      ? `${wanted.name} was made from a zip, and Lambda cannot change a zip function into an image. Deploy under another --name and move its triggers, or delete it first`
+      : `${wanted.name} runs a container image, and cannot take a zip. Use --package=image, or another --name`,
+  );
+}

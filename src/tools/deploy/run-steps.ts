@@ -1,0 +1,85 @@
+// Runs a plan. If a step fails or is interrupted, it takes back what the running code may not
+// suit, and says what state the function is in.
+
+import type { Progress } from "../build/options.js";
+import { UserError } from "../user-error.js";
+import { explain } from "./aws.js";
+import type { Step } from "./plan.js";
+
+/** The deploy failed after it had changed the function. */
+export class PartlyDeployed extends UserError {}
+
+export interface RunOptions {
+  readonly name: string;
+  readonly progress: Progress;
+  readonly secrets: readonly string[];
+  /** Stops the plan after the step that is running. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export async function runSteps(steps: readonly Step[], options: RunOptions): Promise<void> {
+  for (const [index, step] of steps.entries()) {
+    const [done, left] = [steps.slice(0, index), steps.slice(index)];
+    if (options.signal?.aborted) throw await recover("Interrupted", done, undefined, left, options);
+    options.progress.step(step.description);
+    try {
+      await step.run();
+    } catch (error) {
+      throw await recover(explain(error, options.secrets).message, done, step, left, options);
+    }
+  }
+}
+
+async function recover(
+  problem: string,
+  done: readonly Step[],
+  failed: Step | undefined,
+  left: readonly Step[],
+  { name, progress }: RunOptions,
+): Promise<UserError> {
+  const list = (label: string, steps: readonly Step[]): string[] =>
+    steps.length > 0 ? [`${label}: ${steps.map(({ description }) => description).join("; ")}.`] : [];
+  const report = (state: string, kept: readonly Step[], ...more: string[]): UserError => {
+    const changes = kept.filter(({ prepares }) => !prepares);
+    return new PartlyDeployed([problem, state, ...list("Done", changes), ...more].join("\n"));
+  };
+
+  // A call can fail after Lambda has acted on it.
+  const tookEffect = await (failed?.tookEffect?.().catch(() => undefined) ?? false);
+  const finish = "Deploy again to finish.";
+  if (tookEffect === undefined)
+    return report(
+      `Lambda did not say whether ${name} has the new code, so nothing was undone.`,
+      done,
+      ...list("Not confirmed", left),
+      finish,
+    );
+  if (tookEffect || done.some((step) => step.tookEffect)) {
+    const made = tookEffect ? 1 : 0;
+    return report(
+      `${name} has the new code.`,
+      [...done, ...left.slice(0, made)],
+      ...list("Not done", left.slice(made)),
+      finish,
+    );
+  }
+
+  const undone: Step[] = [];
+  const kept = done.filter(({ undo }) => !undo);
+  for (const step of [...done, ...(failed ? [failed] : [])].toReversed()) {
+    if (!step.undo) continue;
+    try {
+      const wasMade = (await step.undo()) !== false;
+      if (wasMade) progress.step(`Undid: ${step.description}`);
+      if (wasMade) undone.push(step);
+    } catch {
+      const stuck = done.filter((it) => it.undo && !undone.includes(it) && it !== step);
+      const state = `${name} has its earlier code, and may fail until you deploy again.`;
+      return report(state, kept, ...list("Could not be undone", [step, ...stuck]), finish);
+    }
+  }
+  const state = `${name} still serves its earlier code.`;
+  if (kept.some(({ prepares }) => !prepares))
+    return report(state, kept, ...list("Undone", undone), ...list("Not done", left), finish);
+  return new UserError([problem, ...(undone.length > 0 ? [`${state} ${list("Undone", undone)}`] : [])].join("\n"));
+}
