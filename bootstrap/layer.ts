@@ -2,8 +2,8 @@
 
 import { findExport, toService } from "../src/handlers/kinds.js";
 import { loadHandlerModule, parseHandlerName } from "../src/handlers/node/load-module.js";
+import { whyNotMapped } from "../src/runtime/code-file.js";
 import { namedError } from "../src/runtime/errors.js";
-import { whyNotMapped } from "./code-file.js";
 import { providePackages, restartWithLayerPackages } from "./layer-packages.js";
 import { start } from "./start.js";
 import { enterTaskRoot } from "./task-root.js";

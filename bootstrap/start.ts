@@ -5,7 +5,7 @@ import { captureConsole, captureStreams } from "../src/log/capture.js";
 import { createLogging } from "../src/log/logging.js";
 import { processOutput } from "../src/log/output.js";
 import { FetchTransport } from "../src/runtime/fetch-transport.js";
-import { run } from "../src/runtime/run.js";
+import { run, takesSnapshot } from "../src/runtime/run.js";
 import type { Service } from "../src/runtime/service.js";
 import type { TransportClass } from "../src/runtime/transport.js";
 
@@ -40,6 +40,8 @@ export async function start(load: () => Promise<Service>): Promise<void> {
 
 async function chooseTransport(): Promise<TransportClass> {
   // Bun runs 256 fetches at once, so many open polls would starve the replies and the handler's own calls.
-  if (BUNSTRAP_TRANSPORT === "fetch" && !process.env.AWS_LAMBDA_MAX_CONCURRENCY) return FetchTransport;
+  const hasManyPolls = Boolean(process.env.AWS_LAMBDA_MAX_CONCURRENCY);
+  // The pool of `fetch` would carry a connection from before a snapshot into its clones.
+  if (BUNSTRAP_TRANSPORT === "fetch" && !hasManyPolls && !takesSnapshot()) return FetchTransport;
   return (await import("../src/runtime/socket-transport.js")).SocketTransport;
 }

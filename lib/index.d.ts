@@ -7,5 +7,5 @@ export type { Definition } from "./handlers/function/definition.js";
 export { mapError } from "./handlers/function/error-mapping.js";
 export type { HookSet, Serializer } from "./handlers/function/types.js";
 export { ValidationError } from "./handlers/function/validation/validation-error.js";
-export { afterRestore, beforeSnapshot, onShutdown } from "./runtime/hooks.js";
 export type { FetchBindings } from "./handlers/web/fetch-service.js";
+export { afterRestore, beforeSnapshot, onShutdown } from "./runtime/hooks.js";

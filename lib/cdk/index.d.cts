@@ -14,6 +14,12 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
     readonly external?: readonly string[];
     /** Page packing. Default: true. */
     readonly pack?: boolean;
+    /** One zip, a small zip on a layer that the stack shares, or a container image. Default: single. */
+    readonly package?: "single" | "shared" | "image";
+    /** For an image: a registry reference, or `oci:FOLDER`. Default: AWS's provided:al2023. */
+    readonly base?: string;
+    /** The exact version of Bun. Default: the pinned one. */
+    readonly bun?: string;
 }
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 export declare class BunstrapFunction extends lambda.Function {

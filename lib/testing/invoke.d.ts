@@ -1,6 +1,6 @@
-import { type InvokeOptions } from "../tools/emulator/call.js";
 import type { Variables } from "../env/environment.js";
 import type { Definition } from "../handlers/function/definition.js";
+import { type InvokeOptions } from "../tools/emulator/call.js";
 export interface LocalInvokeOptions extends Pick<InvokeOptions, "requestId" | "traceId" | "clientContext" | "identity" | "tenantId"> {
     /** Variables for this invocation and its init, Lambda's own included. `undefined` unsets one. */
     readonly env?: Variables;

@@ -38,7 +38,11 @@ const FLAGS: Readonly<Record<string, Partial<BuildOptions>>> = {
   "from-disk": { include: [join(PACKAGE_ROOT, "LICENSE")] },
 };
 
-const EVENT = { ...functionUrlEvent("/a/b", { note: "é".repeat(2000) }), lines: [{ sku: "tea", count: 2 }] };
+/** Lambda sends a large event in chunks, and text beyond Latin-1 takes other paths through the engine. */
+const EVENTS = ["plain", "é€".repeat(1000)].map((note) => ({
+  ...functionUrlEvent("/a/b", { note }),
+  lines: [{ sku: "tea", count: 2 }],
+}));
 /** Threads and timers make each start a little different, and one missed page costs a whole read-ahead. */
 const STARTS = 4;
 
@@ -77,8 +81,10 @@ async function start(bun: string, architecture: Architecture, code: string, roun
     initTimeoutMs: 120_000,
     timeoutMs: 120_000,
   });
-  const { error } = await lambda.invoke(EVENT);
-  if (error) throw new Error(`The sample failed: ${error.errorMessage}`);
+  for (const event of round % 2 ? EVENTS : EVENTS.toReversed()) {
+    const { error } = await lambda.invoke(event);
+    if (error) throw new Error(`The sample failed: ${error.errorMessage}`);
+  }
 }
 
 async function record(bun: string, architecture: Architecture): Promise<void> {

@@ -1,10 +1,8 @@
 // bunstrap/cdk. CDK apps run on Node, so this is CommonJS, and builds by running the command line.
 
-import childProcess = require("node:child_process");
 import path = require("node:path");
-import cdk = require("aws-cdk-lib");
 import lambda = require("aws-cdk-lib/aws-lambda");
-import pinned = require("../tools/cli/pinned-bun.cjs");
+import assets = require("./assets.cjs");
 
 import type { Construct } from "constructs";
 
@@ -22,46 +20,51 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
   readonly external?: readonly string[];
   /** Page packing. Default: true. */
   readonly pack?: boolean;
+  /** One zip, a small zip on a layer that the stack shares, or a container image. Default: single. */
+  readonly package?: "single" | "shared" | "image";
+  /** For an image: a registry reference, or `oci:FOLDER`. Default: AWS's provided:al2023. */
+  readonly base?: string;
+  /** The exact version of Bun. Default: the pinned one. */
+  readonly bun?: string;
 }
 
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 export class BunstrapFunction extends lambda.Function {
   constructor(scope: Construct, id: string, props: BunstrapFunctionProps) {
-    const { architecture = lambda.Architecture.X86_64 } = props;
-    const code = compiledCode(path.resolve(props.entry), buildFlags(props, architecture));
-    super(scope, id, { ...props, architecture, code, runtime: lambda.Runtime.PROVIDED_AL2023, handler: "bootstrap" });
+    const {
+      architecture = lambda.Architecture.X86_64,
+      handler,
+      transport,
+      stream,
+      include,
+      external,
+      pack,
+      base,
+      bun,
+    } = props;
+    const entry = path.resolve(props.entry);
+    const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
+    const flags = [...runtimeFlags, ...toFlags({ handler, transport, stream, include, external, base })];
+    const isImage = props.package === "image";
+    const code = isImage
+      ? assets.imageCode(scope, `${id}Image`, entry, flags)
+      : assets.folderCode(entry, [...flags, ...toFlags({ package: props.package })]);
+    super(scope, id, {
+      ...props,
+      architecture,
+      code,
+      runtime: isImage ? lambda.Runtime.FROM_IMAGE : lambda.Runtime.PROVIDED_AL2023,
+      handler: isImage ? lambda.Handler.FROM_IMAGE : "bootstrap",
+    });
+    // Last, as a later layer's bootstrap would win over it.
+    if (props.package === "shared") this.addLayers(assets.sharedLayer(this, architecture, runtimeFlags));
   }
 }
 
-function buildFlags(props: BunstrapFunctionProps, architecture: lambda.Architecture): string[] {
-  const { handler, transport, stream, include = [], external = [], pack } = props;
-  const values = Object.entries({ handler, transport, include, external });
-  const switches = Object.entries({ stream, pack }).filter(([, on]) => on !== undefined);
-  return [
-    `--target=bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`,
-    ...values.flatMap(([name, value]) => [value ?? []].flat().map((item) => `--${name}=${item}`)),
-    ...switches.map(([name, on]) => `--${on ? "" : "no-"}${name}`),
-  ];
-}
-
-function compiledCode(entry: string, flags: readonly string[]): lambda.Code {
-  const tryBundle = (outdir: string): boolean => {
-    const [bun, ...cli] = pinned.cliCommand();
-    const args = [...cli, "build", entry, ...flags, "--no-zip", `--outdir=${outdir}`];
-    const { status, stderr, error } = childProcess.spawnSync(bun, args, { encoding: "utf8" });
-    if (status !== 0) throw new Error(`bunstrap could not build ${entry}\n${error?.message ?? stderr}`);
-    process.stderr.write(stderr);
-    return true;
-  };
-  // As bundling, the build is skipped for stacks that the CDK command does not touch.
-  return lambda.Code.fromAsset(path.dirname(entry), {
-    assetHashType: cdk.AssetHashType.OUTPUT,
-    bundling: {
-      local: { tryBundle },
-      // Docker never runs. CDK demands an image, and tells builds apart by their command.
-      image: cdk.DockerImage.fromRegistry("scratch"),
-      command: [entry, ...flags],
-      outputType: cdk.BundlingOutput.NOT_ARCHIVED,
-    },
-  });
+function toFlags(values: Record<string, string | boolean | readonly string[] | undefined>): string[] {
+  return Object.entries(values).flatMap(([name, value]) =>
+    typeof value === "boolean"
+      ? `--${value ? "" : "no-"}${name}`
+      : [value ?? []].flat().map((item) => `--${name}=${item}`),
+  );
 }

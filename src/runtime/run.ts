@@ -3,12 +3,16 @@
 import { type ClientOptions, RuntimeClient } from "./client.js";
 import { type Crash, onCrash } from "./crash.js";
 import { currentInvocation, trackOverlappingInvocations } from "./current.js";
-import { describeError, namedError } from "./errors.js";
-import { type Hook, hooks } from "./hooks.js";
+import { describeError } from "./errors.js";
+import { hooks } from "./hooks.js";
 import { Loop, type LoopOptions } from "./loop.js";
 import type { Service } from "./service.js";
 
 export type RunOptions = Omit<ClientOptions, "shared">;
+
+export function takesSnapshot(): boolean {
+  return process.env.AWS_LAMBDA_INITIALIZATION_TYPE === "snap-start";
+}
 
 export async function run(load: () => Promise<Service>, given: RunOptions): Promise<void> {
   const limit = process.env.AWS_LAMBDA_MAX_CONCURRENCY;
@@ -28,6 +32,7 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     }
     options.transport.prepare?.(options.address);
     if (options.shared) trackOverlappingInvocations();
+    const snapshot = takesSnapshot() ? new (await import("./snapshot/snapshot.js")).Snapshot() : undefined;
     const service = await load();
     hooks().closed = true;
     if (hooks().shutdown.length > 0) {
@@ -35,12 +40,10 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
       await registerExtension(options.address);
       exitOnSigterm(hooks().shutdown, async () => loop?.shutdown(), options.log);
     }
-    if (process.env.AWS_LAMBDA_INITIALIZATION_TYPE === "snap-start") {
-      // Like destructors, these run in reverse.
-      await runHooks(hooks().beforeSnapshot.toReversed(), "Runtime.BeforeSnapshotError");
-      await new RuntimeClient(options).awaitRestore();
+    if (snapshot) {
+      await snapshot.take(options);
       phase = "restore";
-      await runHooks(hooks().afterRestore, "Runtime.AfterRestoreError");
+      await snapshot.restore();
     }
     return service;
   }
@@ -58,14 +61,6 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
   } catch (error) {
     options.log("Runtime API Error", error);
     process.exit(1);
-  }
-}
-
-async function runHooks(list: readonly Hook[], errorType: string): Promise<void> {
-  try {
-    for (const hook of list) await hook();
-  } catch (cause) {
-    throw namedError(errorType, describeError(cause).errorMessage, { cause });
   }
 }
 

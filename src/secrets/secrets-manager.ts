@@ -3,6 +3,7 @@
 import { AwsV4Signer } from "aws4fetch";
 import type { Environment } from "../env/environment.js";
 import { namedError } from "../runtime/errors.js";
+import { type Attempt, type Credentials, findCredentials, setting } from "./credentials.js";
 
 const RETRY_DELAYS_MS = [50, 150, 400, 1000];
 
@@ -12,7 +13,15 @@ const ADVICE: Readonly<Record<string, string>> = {
   DecryptionFailure: "Allow the function's role kms:Decrypt on its key",
 };
 
-type Attempt = { readonly secret: string } | { readonly problem: string; readonly passing: boolean };
+/** By the start of a region's name. All others are under amazonaws.com. */
+const DOMAINS = {
+  "cn-": "amazonaws.com.cn",
+  "eusc-": "amazonaws.eu",
+  "us-iso-": "c2s.ic.gov",
+  "us-isob-": "sc2s.sgov.gov",
+  "eu-isoe-": "cloud.adc-e.uk",
+  "us-isof-": "csp.hci.ic.gov",
+};
 
 export function secretError(id: string, problem: string): Error {
   return namedError("SecretError", `Could not load the secret ${id}: ${problem}`);
@@ -20,10 +29,10 @@ export function secretError(id: string, problem: string): Error {
 
 export async function getSecretString(id: string, env: Environment, timeoutMs: number): Promise<string> {
   const signal = AbortSignal.timeout(timeoutMs);
-  const request = await sign(id, env);
   for (let tries = 0; ; tries++) {
-    const attempt = await send(request, signal);
-    if ("secret" in attempt) return attempt.secret;
+    const credentials = await findCredentials(env, signal);
+    const attempt = "value" in credentials ? await send(await sign(id, env, credentials.value), signal) : credentials;
+    if ("value" in attempt) return attempt.value;
     if (signal.aborted)
       throw secretError(id, `no answer within ${timeoutMs} ms. In a VPC, check the route to Secrets Manager`);
     const delay = RETRY_DELAYS_MS[tries];
@@ -33,43 +42,38 @@ export async function getSecretString(id: string, env: Environment, timeoutMs: n
   }
 }
 
-async function sign(id: string, env: Environment): Promise<Request> {
-  const setting = (name: string): string | undefined => env.get(name).orElse("") || undefined;
+export function endpointOf(region: string): string {
+  const domain = Object.entries(DOMAINS).find(([start]) => region.startsWith(start))?.[1] ?? "amazonaws.com";
+  return `https://secretsmanager.${region}.${domain}`;
+}
+
+async function sign(id: string, env: Environment, credentials: Credentials): Promise<Request> {
   const arnRegion = id.startsWith("arn:") ? id.split(":")[3] : undefined;
-  const region = arnRegion || setting("AWS_DEFAULT_REGION") || setting("AWS_REGION") || "us-east-1";
-  const accessKeyId = setting("AWS_ACCESS_KEY_ID");
-  const secretAccessKey = setting("AWS_SECRET_ACCESS_KEY");
+  const region = arnRegion || setting(env, "AWS_DEFAULT_REGION") || setting(env, "AWS_REGION") || "us-east-1";
   if (!/^[a-z0-9-]+$/.test(region)) throw secretError(id, `"${region}" is not a region`);
-  if (!accessKeyId || !secretAccessKey) throw secretError(id, "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY");
-  const domain = region.startsWith("cn-") ? "amazonaws.com.cn" : "amazonaws.com";
   const { url, method, headers, body } = await new AwsV4Signer({
-    url:
-      setting("AWS_ENDPOINT_URL_SECRETS_MANAGER") ??
-      setting("AWS_ENDPOINT_URL") ??
-      `https://secretsmanager.${region}.${domain}`,
+    url: setting(env, "AWS_ENDPOINT_URL_SECRETS_MANAGER") ?? setting(env, "AWS_ENDPOINT_URL") ?? endpointOf(region),
     method: "POST",
     headers: { "Content-Type": "application/x-amz-json-1.1", "X-Amz-Target": "secretsmanager.GetSecretValue" },
     body: JSON.stringify({ SecretId: id }),
     service: "secretsmanager",
     region,
-    accessKeyId,
-    secretAccessKey,
-    sessionToken: setting("AWS_SESSION_TOKEN"),
+    ...credentials,
   }).sign();
   return new Request(url.href, { method, headers, body });
 }
 
-async function send(request: Request, signal: AbortSignal): Promise<Attempt> {
+async function send(request: Request, signal: AbortSignal): Promise<Attempt<string>> {
   let response: Response;
   let reply: { SecretString?: unknown; __type?: unknown };
   try {
-    response = await fetch(request.clone() as Request, { signal });
+    response = await fetch(request, { signal });
     reply = Object(await response.json().catch(() => ({})));
   } catch {
     return { problem: `no connection to ${new URL(request.url).host}`, passing: true };
   }
   if (response.ok) {
-    if (typeof reply.SecretString === "string") return { secret: reply.SecretString };
+    if (typeof reply.SecretString === "string") return { value: reply.SecretString };
     return { problem: "it has no SecretString. Store it as JSON text, not as binary", passing: false };
   }
   // Only the type: the message of a signature error repeats the request, session token included.

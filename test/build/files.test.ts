@@ -71,7 +71,7 @@ for (const [arch, prefix] of [
   ["x64", []],
   ["arm64", QEMU],
 ]) {
-  testWith("unzip", ...prefix.slice(0, 1))(
+  testWith("unzip", ...(prefix.length > 0 ? [QEMU[0], `${QEMU[2]}/lib/libstdc++.so.6`] : []))(
     `sharp works on ${arch}, with only that architecture's binaries`,
     async () => {
       const task = await unzipped(["test/fixtures/sharp.ts", "--external=sharp", `--target=bun-linux-${arch}`], ROOT);

@@ -1,11 +1,13 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import manifest from "../../package.json";
 import { PF_W, PT_LOAD, readElf } from "../../src/tools/build/pack/elf.js";
-import { pack } from "../../src/tools/build/pack/pack.js";
-import { PAGE, PROFILED_BUN } from "../../src/tools/build/pack/profile.js";
+import { singleExecutable, warnIfUnprofiled } from "../../src/tools/build/pack/executable.js";
+import { PAGE, profiledBuns } from "../../src/tools/build/pack/profile.js";
+import { sharedBun } from "../../src/tools/build/package/shared-bun.js";
+import { OTHER_BUNS } from "../support/downloads.js";
 import { executable } from "../support/lambda.js";
 import { folder, HANG_MS, QEMU, run, testWith } from "../support/tools.js";
 
@@ -13,15 +15,18 @@ setDefaultTimeout(HANG_MS);
 
 const LOADERS = { x64: "/lib64/ld-linux-x86-64.so.2", arm64: "/usr/aarch64-linux-gnu/lib/ld-linux-aarch64.so.1" };
 
-test("the profiles are those of the pinned Bun", () => {
-  expect(PROFILED_BUN).toBe(manifest.dependencies.bun);
+test("there are profiles for the pinned Bun, and for the others that are tested", () => {
+  expect(profiledBuns()).toEqual([manifest.dependencies.bun, ...OTHER_BUNS].sort(Bun.semver.order));
 });
 
-test("another build of Bun is left unpacked", async () => {
+test("another build of Bun is left unpacked, with a warning", async () => {
   const file = readFileSync(await executable("memory.ts", { pack: false }));
-  expect(pack(file, false)).toBeDefined();
+  expect(singleExecutable(file, ["plain"], { pack: true })).not.toBe(file);
   file[file.indexOf(readElf(file).buildId, 0, "hex")] ^= 1;
-  expect(pack(file, false)).toBeUndefined();
+  expect(singleExecutable(file, ["plain"], { pack: true })).toBe(file);
+  const warnings = [];
+  warnIfUnprofiled(file, { pack: true }, { warn: (text) => warnings.push(text) });
+  expect(warnings).toEqual([expect.stringMatching(/Built unpacked.*1\.4\.2/)]);
 });
 
 describe.each([
@@ -32,13 +37,13 @@ describe.each([
   const needs = (...tools) => testWith(...emulator.slice(0, 1), ...tools);
 
   /** What a process holds in Bun's read-only segments, and what it should hold. */
-  async function memoryOf(pack, prefix = emulator) {
+  async function memoryOf(pack, prefix = emulator, packaging = "single") {
     const file = readFileSync(await executable("memory.ts", { target, pack: false }));
     const segments = readElf(file).segments.filter(({ type, flags }) => type === PT_LOAD && !(flags & PF_W));
     // The first page holds the ELF headers, which packing changes.
     const skip = ({ offset }) => (offset === 0 ? PAGE : 0);
     const expected = segments.map((it) => Bun.hash.crc32(file.subarray(it.offset + skip(it), it.offset + it.fileSize)));
-    const path = await executable("memory.ts", { target, pack });
+    const path = await executable("memory.ts", { target, pack, ...(packaging === "shared" && { package: packaging }) });
     await using lambda = await Sandbox.start({ command: [...prefix, path], cwd: dirname(path), initTimeoutMs: 60_000 });
     const outcome = await lambda.invoke(segments.map((it) => [it.address + skip(it), it.fileSize - skip(it)]));
     expect(expected).toHaveLength(2);
@@ -67,6 +72,12 @@ describe.each([
     expect(packed).toEqual(plain);
   });
 
+  needs().each(["zip", "image"])("so does the shared Bun of a %s", async (home) => {
+    const bun = `${folder()}/bun`;
+    writeFileSync(bun, await sharedBun(home, { target, pack: true }, { step() {}, warn() {} }), { mode: 0o755 });
+    expect(await memoryOf(true, [...emulator, bun], "shared")).toEqual(await memoryOf(false));
+  });
+
   needs()("so does one whose /proc/self/exe is another file", async () => {
     const { hashes, expected } = await memoryOf(true, [...emulator, LOADERS[arch]]);
     expect(hashes).toEqual(expected);
@@ -84,7 +95,7 @@ describe.each([
     // Under qemu's larger pages Bun's JavaScript engine aborts, packed or not. These are what it can do there.
     needs().each([
       [16_384, ["build", "--minify", "a.ts"], "console.log(42)"],
-      [65_536, ["--version"], PROFILED_BUN],
+      [65_536, ["--version"], manifest.dependencies.bun],
     ])("Bun starts with pages of %d bytes", async (size, args, output) => {
       const cwd = folder({ "a.ts": "console.log((6 * 7) as number);" });
       const command = [...QEMU, "-p", String(size), await executable("memory.ts", { target, pack: true }), ...args];

@@ -2,17 +2,24 @@ import { expect, setDefaultTimeout } from "bun:test";
 import { readFileSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { elfArchitecture } from "../../src/tools/build/pack/elf.js";
+import { layerZip } from "../../src/tools/build/package/shared-bun.js";
+import { baseImage, sandboxIn, unpack } from "../support/images.js";
 import { folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
-async function synthesize(source) {
+async function synthesize(source, ...args) {
   const cwd = folder({ "index.ts": source });
-  return { cwd, ...(await run(["node", `${ROOT}/test/fixtures/cdk-app.mjs`, "out", "index.ts"], { cwd })) };
+  return { cwd, ...(await run(["node", `${ROOT}/test/fixtures/cdk-app.mjs`, "out", "index.ts", ...args], { cwd })) };
 }
 
-testWith("node")("a CDK app on Node synthesizes functions, each with its own working executable", async () => {
-  const { cwd, code } = await synthesize("export const first = () => 1, second = () => 2;");
+testWith(
+  "node",
+  "umoci",
+  "skopeo",
+  "root",
+)("a CDK app on Node synthesizes working functions in each packaging", async () => {
+  const { cwd, code } = await synthesize("export const first = () => 1, second = () => 2;", `oci:${await baseImage()}`);
   expect(code).toBe(0);
   const resources = Object.entries(JSON.parse(readFileSync(`${cwd}/out/Shop.template.json`)).Resources);
   const find = (id) => resources.find(([key, { Type }]) => key.startsWith(id) && Type === "AWS::Lambda::Function")[1];
@@ -23,10 +30,22 @@ testWith("node")("a CDK app on Node synthesizes functions, each with its own wor
     ["arm64"],
     "arm64",
   ]);
-  for (const [index, id] of ["First", "Second"].entries()) {
+  for (const [index, id] of ["First", "Second", "Sharedfirst", "Sharedsecond"].entries()) {
     await using lambda = await Sandbox.start({ command: bootstrap(id) });
-    expect((await lambda.invoke()).json()).toBe(index + 1);
+    expect((await lambda.invoke()).json()).toBe((index % 2) + 1);
   }
+
+  const layers = resources.filter(([, { Type }]) => Type === "AWS::Lambda::LayerVersion");
+  expect(layers).toHaveLength(1);
+  for (const id of ["Sharedfirst", "Sharedsecond"]) expect(find(id).Properties.Layers).toEqual([{ Ref: layers[0][0] }]);
+  const layer = await layerZip({ target: "bun-linux-x64", pack: true }, { step() {} });
+  expect(layer.equals(readFileSync(`${cwd}/out/${layers[0][1].Metadata["aws:asset:path"]}`))).toBeTrue();
+
+  expect(find("Image").Properties.PackageType).toBe("Image");
+  const [{ source }] = Object.values(JSON.parse(readFileSync(`${cwd}/out/Shop.assets.json`)).dockerImages);
+  const { root, process } = await unpack(`docker-archive:${cwd}/out/${source.executable.at(-1)}`);
+  await using lambda = await sandboxIn(root, process.args);
+  expect((await lambda.invoke()).json()).toBe(1);
 });
 
 testWith("node")("a build error fails the synthesis, and says where", async () => {

@@ -1,38 +1,18 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { randomBytes } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { mockAws } from "../support/aws.js";
-import { cli, folder, HANG_MS } from "../support/tools.js";
+import { project, QUICK, ROLE } from "../support/deploy.js";
+import { HANG_MS } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
-
-const ROLE = "arn:aws:iam::123456789012:role/given";
-/** Where the executable is not the point, this zips kilobytes. */
-const QUICK = ["--target=node", `--role=${ROLE}`];
-
-function project(aws, files = {}) {
-  const cwd = folder({
-    "package.json": '{"name":"@shop/orders"}',
-    "index.ts": "export const handler = async () => 1;",
-    ...files,
-  });
-  const deploy = async (args = [], env = {}) => {
-    const result = await cli(["deploy", ...args], { cwd, env: { ...aws.env, ...env } });
-    return { ...result, writes: aws.writes.splice(0) };
-  };
-  return {
-    cwd,
-    deploy,
-    zipHash: (name = "function") => Bun.SHA256.hash(readFileSync(`${cwd}/dist/${name}.zip`), "base64"),
-  };
-}
 
 test("a first deploy makes a role and waits for it; later ones change only what differs", async () => {
   await using aws = mockAws();
   const { cwd, deploy, zipHash } = project(aws);
   expect(await deploy(["--target=bun-linux-arm64", "--env=KEY=hunter2"])).toMatchObject({
     code: 0,
-    writes: ["CreateRole", "AttachRolePolicy", "CreateFunction"],
+    writes: ["CreateRole", "AttachRolePolicy", "CreateBucket", "PutBucketLifecycle", "PutObject", "CreateFunction"],
     stdout: expect.stringContaining("function:orders"),
     stderr: expect.stringContaining("Waiting for IAM"),
   });
@@ -131,6 +111,31 @@ test("--layer publishes a version, unless the latest is the same", async () => {
   expect(await deploy(["--layer", "--target=bun-linux-arm64"])).toMatchObject({ code: 0, writes: [] });
 });
 
+test("--package=shared publishes its layer once, finds it again, and keeps the function's other layers", async () => {
+  await using aws = mockAws();
+  const { cwd, deploy, zipHash } = project(aws);
+  const shared = ["--package=shared", `--role=${ROLE}`];
+  const layersOf = (name) => aws.functions[name].Layers.map(({ Arn }) => Arn.split(":layer:")[1]);
+  expect((await deploy(shared)).writes.slice(-2)).toEqual(["PublishLayerVersion", "CreateFunction"]);
+  expect([layersOf("orders"), aws.functions.orders.CodeSha256]).toEqual([["bunstrap-x64:1"], zipHash()]);
+  expect((await deploy(["--layer"])).writes).toEqual([]);
+
+  aws.layers["bunstrap-x64"].push({ Version: 2, Description: "Another Bun", Content: { CodeSha256: "other" } });
+  expect((await deploy([...shared, "--name=second"])).writes).toEqual(["CreateFunction"]);
+  expect(layersOf("second")).toEqual(["bunstrap-x64:1"]);
+
+  aws.functions.orders.Layers = ["bunstrap-x64:2", "insights:7"].map((name) => ({
+    Arn: `arn:aws:lambda:us-east-1:1:layer:${name}`,
+  }));
+  writeFileSync(`${cwd}/index.ts`, "export const handler = async () => 2;");
+  expect((await deploy(shared)).writes).toEqual(["UpdateConfiguration", "UpdateCode"]);
+  expect(layersOf("orders")).toEqual(["insights:7", "bunstrap-x64:1"]);
+  expect((await deploy(shared)).writes).toEqual([]);
+
+  expect((await deploy([`--role=${ROLE}`])).writes).toEqual(["UpdateCode", "UpdateConfiguration"]);
+  expect(layersOf("orders")).toEqual(["insights:7"]);
+});
+
 test("a large layer, which has no role to tell the account, finds its bucket through STS", async () => {
   await using aws = mockAws();
   const { deploy } = project(aws, { "data.bin": randomBytes(3e6) });
@@ -173,6 +178,8 @@ test("an update waits for another's, and reports one that fails later", async ()
     code: 1,
     stderr: expect.stringContaining("The subnet is full"),
   });
+  expect(aws.functions.orders).toMatchObject({ Timeout: 5, LastUpdateStatus: "Successful" });
+  Object.assign(aws.functions.orders, { LastUpdateStatus: "Failed" });
   expect(await deploy(QUICK)).toMatchObject({ code: 0, writes: ["UpdateCode"] });
 });
 
@@ -204,6 +211,7 @@ test.each([
   [["--env=AWS_SECRET_ACCESS_KEY=hunter2"], {}, "Lambda sets AWS_SECRET_ACCESS_KEY itself"],
   [[`--env=BIG=${"hunter2".repeat(600)}`], {}, "Lambda allows 4096"],
   [["--env=AA=user", "--env=BB=user:hunter2"], {}, 'Refused: {"Variables":{"AA":"***","BB":"***"}}'],
+  [["--snap-start"], {}, "only in an image"],
   [["--layer", "--url"], {}, "cannot be used with"],
 ])("a mistake is a short error without secrets (%#)", async (args, env, message) => {
   await using aws = mockAws();

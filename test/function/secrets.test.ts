@@ -1,7 +1,9 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
+import { partition } from "@aws-sdk/core/client";
 import { defineFunction } from "bunstrap";
 import { loadSecrets } from "bunstrap/secrets";
 import { invoke } from "bunstrap/testing";
+import { endpointOf } from "../../src/secrets/secrets-manager.js";
 import { invokeOnce } from "../support/lambda.js";
 import { dummyAws, HANG_MS, serve } from "../support/tools.js";
 
@@ -78,4 +80,38 @@ test("examples/secret-greeting greets from a secret, and does not start without 
     errorType: "SecretError",
     errorMessage: expect.stringContaining("other"),
   });
+});
+
+test("under SnapStart, the credentials come from Lambda's endpoint", async () => {
+  const answers = [
+    new Response("", { status: 500 }),
+    Response.json({ AccessKeyId: "ASIAFROMURL", SecretAccessKey: "s", Token: "t" }),
+  ];
+  await using endpoint = serve(({ headers }) =>
+    headers.get("authorization") === "token" ? answers.shift() : refusal("", 401),
+  );
+  await using server = secretsManager((_, headers) => secret(JSON.stringify({ BY: headers.get("authorization") })));
+  const env = {
+    AWS_ENDPOINT_URL: server.url,
+    AWS_CONTAINER_CREDENTIALS_FULL_URI: endpoint.url,
+    AWS_CONTAINER_AUTHORIZATION_TOKEN: "token",
+    ENVIRONMENT_SECRETS: "a",
+  };
+  const definition = defineFunction({ init: loadSecrets, handle: (_, { app }) => app.get("BY").get() });
+  expect(await invoke(definition, {}, { env })).toContain("ASIAFROMURL");
+  const wrong = { ...env, AWS_CONTAINER_AUTHORIZATION_TOKEN: "wrong" };
+  await expect(invoke(definition, {}, { env: wrong })).rejects.toThrow("gave no credentials (HTTP 401)");
+});
+
+test.each([
+  "us-east-1",
+  "cn-north-1",
+  "us-gov-west-1",
+  "eusc-de-east-1",
+  "us-iso-east-1",
+  "us-isob-east-1",
+  "eu-isoe-west-1",
+  "us-isof-south-1",
+])("the host in %s is under the domain that the SDK knows", (region) => {
+  expect(endpointOf(region)).toBe(`https://secretsmanager.${region}.${partition(region).dnsSuffix}`);
 });

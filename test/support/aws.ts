@@ -1,4 +1,4 @@
-// Lambda, IAM, S3 and STS on one loopback port, with the states and refusals that AWS documents.
+// Lambda, IAM, S3, ECR, CloudWatch Logs and STS on one loopback port, with the states and refusals that AWS documents.
 
 import { dummyAws, serve } from "./tools.js";
 
@@ -12,7 +12,7 @@ const result = (action, body = "") =>
   xml(`<${action}Response><${action}Result>${body}</${action}Result></${action}Response>`);
 const notFound = (what) => refusal(404, "ResourceNotFoundException", `${what} not found`);
 
-export function mockAws() {
+export function mockAws({ registry } = {}) {
   const aws = {
     functions: {},
     urls: {},
@@ -20,12 +20,20 @@ export function mockAws() {
     layers: {},
     roles: {},
     buckets: {},
+    repositories: {},
+    versions: {},
+    aliases: {},
+    logEvents: [],
+    /** The size of each zip that came inside a call. */
+    directUploads: [],
     /** Each call that changed something. */
     writes: [],
     /** How many times Lambda will not yet see a new role. */
     roleDelay: 2,
     /** Answers a request in place of the mock, if it returns anything. */
     intercept: () => {},
+    /** Answers after the mock has acted, if it returns anything. */
+    interceptAnswer: () => {},
     /** Set to make the next update fail after it was accepted. */
     failure: undefined,
   };
@@ -33,17 +41,32 @@ export function mockAws() {
 
   function identity(params) {
     const [action, name] = [params.get("Action"), params.get("RoleName")];
-    const role = () => `<Role><RoleName>${name}</RoleName><Arn>arn:aws:iam::${ACCOUNT}:role/${name}</Arn></Role>`;
+    const role = () =>
+      `<Role><RoleName>${name}</RoleName><Arn>arn:aws:iam::${ACCOUNT}:role/${name}</Arn><Description>${aws.roles[name].description}</Description></Role>`;
     if (action === "GetCallerIdentity") return result(action, `<Account>${ACCOUNT}</Account>`);
     if (action === "CreateRole") {
       if (aws.roles[name] || name.length > 64)
         return xml("<ErrorResponse><Error><Code>InvalidInput</Code></Error></ErrorResponse>", 400);
-      aws.roles[name] = { trust: JSON.parse(params.get("AssumeRolePolicyDocument")), unseen: aws.roleDelay };
+      aws.roles[name] = {
+        trust: JSON.parse(params.get("AssumeRolePolicyDocument")),
+        unseen: aws.roleDelay,
+        description: params.get("Description"),
+      };
       return wrote(action, result(action, role()));
     }
     if (!aws.roles[name]) return xml("<ErrorResponse><Error><Code>NoSuchEntity</Code></Error></ErrorResponse>", 404);
     if (action === "GetRole") return result(action, role());
-    aws.roles[name].policy = params.get("PolicyArn");
+    const { policy, others = [], inline = [] } = aws.roles[name];
+    const members = (items) => items.map((item) => `<member>${item}</member>`).join("");
+    const attached = members([policy ?? [], others].flat().map((arn) => `<PolicyArn>${arn}</PolicyArn>`));
+    if (action === "ListAttachedRolePolicies")
+      return result(action, `<AttachedPolicies>${attached}</AttachedPolicies>`);
+    if (action === "ListRolePolicies") return result(action, `<PolicyNames>${members(inline)}</PolicyNames>`);
+    if (action !== "DeleteRole")
+      aws.roles[name].policy = action === "AttachRolePolicy" ? params.get("PolicyArn") : undefined;
+    else if (attached || inline.length)
+      return xml("<ErrorResponse><Error><Code>DeleteConflict</Code></Error></ErrorResponse>", 409);
+    else delete aws.roles[name];
     return wrote(action, result(action));
   }
 
@@ -63,7 +86,42 @@ export function mockAws() {
     return wrote("PutObject", xml(""));
   }
 
-  function hashOf({ ZipFile, S3Bucket, S3Key }) {
+  function ecr(action, { repositoryName, repositoryNames: [name] = [repositoryName], tags, resourceArn }) {
+    const fail = (__type) => Response.json({ __type }, { status: 400 });
+    if (action === "GetAuthorizationToken")
+      return Response.json({
+        authorizationData: [{ authorizationToken: btoa("AWS:hunter2"), proxyEndpoint: registry }],
+      });
+    if (action === "ListTagsForResource")
+      return Response.json({ tags: aws.repositories[resourceArn.split(":repository/")[1]].tags });
+    if (!/^[a-z][a-z\d]*([-_/][a-z\d]+)*$/.test(name)) return fail("InvalidParameterException");
+    if (action === "CreateRepository") {
+      const repositoryArn = `arn:aws:ecr:us-east-1:${ACCOUNT}:repository/${name}`;
+      aws.repositories[name] = {
+        repositoryName,
+        repositoryArn,
+        repositoryUri: `${new URL(registry).host}/${name}`,
+        tags,
+      };
+      return wrote(action, Response.json({ repository: aws.repositories[name] }));
+    }
+    if (!aws.repositories[name]) return fail("RepositoryNotFoundException");
+    if (action === "DescribeRepositories") return Response.json({ repositories: [aws.repositories[name]] });
+    return delete aws.repositories[name] && wrote(action, Response.json({}));
+  }
+
+  /** Two events a page, with an empty page in between, as CloudWatch may give. */
+  function logs({ logGroupName, startTime, nextToken = "0" }) {
+    const all = aws.logEvents.filter((event) => event.group === logGroupName);
+    if (all.length === 0) return Response.json({ __type: "ResourceNotFoundException" }, { status: 400 });
+    const matching = all.filter(({ timestamp }) => timestamp >= startTime).sort((a, b) => a.timestamp - b.timestamp);
+    const page = Number(nextToken);
+    const events = page % 2 ? [] : matching.slice(page, page + 2);
+    return Response.json({ events, nextToken: page + 1 < matching.length ? String(page + 1) : undefined });
+  }
+
+  function hashOf({ ZipFile, S3Bucket, S3Key, ImageUri }) {
+    if (ImageUri) return ImageUri.split("@sha256:")[1];
     const zip = ZipFile ? Buffer.from(ZipFile, "base64") : aws.buckets[S3Bucket]?.objects[S3Key];
     if (!zip) throw refusal(400, "InvalidParameterValueException", "Error occurred while GetObject");
     if (ZipFile && zip.length > DIRECT_UPLOAD_LIMIT) throw refusal(413, "RequestEntityTooLargeException", "Too large");
@@ -72,6 +130,7 @@ export function mockAws() {
 
   /** A change takes until the second look at the function. */
   function begin(action, name, fields, busy) {
+    if (fields.Layers) fields.Layers = fields.Layers.map((Arn) => ({ Arn }));
     aws.functions[name] = { ...aws.functions[name], ...fields, ...busy, looks: 1, RevisionId: crypto.randomUUID() };
     return wrote(action, Response.json(aws.functions[name]));
   }
@@ -87,7 +146,31 @@ export function mockAws() {
       });
       aws.failure = undefined;
     }
-    return Response.json({ Configuration: it });
+    return described(it);
+  }
+
+  const described = ({ looks: _, SourceKMSKeyArn, ImageUri, ...Configuration }) =>
+    Response.json({ Configuration, Code: { SourceKMSKeyArn, ImageUri } });
+
+  function release(route, name, rest, input) {
+    const [it, versions, aliases] = [aws.functions[name], aws.versions[name], aws.aliases[name]];
+    if (route === "GET versions") return Response.json({ Versions: [{ ...it, Version: "$LATEST" }, ...versions] });
+    if (route === "POST versions") {
+      if (input.CodeSha256 !== it.CodeSha256)
+        return refusal(400, "InvalidParameterValueException", "Another CodeSha256");
+      const Version = input.PublishTo ? "$LATEST.PUBLISHED" : String(versions.length + 1);
+      aws.versions[name] = [...versions.filter((old) => old.Version !== Version), structuredClone({ ...it, Version })];
+      return wrote("PublishVersion", Response.json(aws.versions[name].at(-1)));
+    }
+    if (route === "GET aliases" && !rest) return Response.json({ Aliases: Object.values(aliases) });
+    const [Name, creates] = [rest ?? input.Name, route === "POST aliases"];
+    if (!creates && !aliases[Name]) return notFound("Alias");
+    if (route === "GET aliases") return Response.json(aliases[Name]);
+    if (!versions.some(({ Version }) => Version === input.FunctionVersion)) return notFound("Version");
+    if (input.RevisionId !== aliases[Name]?.RevisionId)
+      return refusal(412, "PreconditionFailedException", "Stale revision");
+    aliases[Name] = { ...input, Name, RevisionId: crypto.randomUUID() };
+    return wrote(creates ? "CreateAlias" : "UpdateAlias", Response.json(aliases[Name]));
   }
 
   function create({ Code, ...input }) {
@@ -104,15 +187,26 @@ export function mockAws() {
     return begin(
       "CreateFunction",
       input.FunctionName,
-      { ...input, FunctionArn, CodeSha256: hashOf(Code) },
+      { ...input, FunctionArn, ImageUri: Code.ImageUri, CodeSha256: hashOf(Code) },
       { State: "Pending" },
     );
   }
 
-  function lambdaFunction(route, name, rest, input) {
-    const it = aws.functions[name];
+  function lambdaFunction(route, functionName, rest, input, qualifier) {
+    const it = aws.functions[functionName];
     if (!it) return notFound("Function");
-    if (route === "GET ") return look(it);
+    aws.versions[functionName] ??= [];
+    aws.aliases[functionName] ??= {};
+    const alias = aws.aliases[functionName][qualifier];
+    const version = aws.versions[functionName].find(({ Version }) => Version === (alias?.FunctionVersion ?? qualifier));
+    if (qualifier && !version) return notFound("Function");
+    if (route === "GET ") return version ? described(version) : look(it);
+    if (/versions|aliases/.test(route)) return release(route, functionName, rest, input);
+    if (route === "DELETE ")
+      return delete aws.functions[functionName] && wrote("DeleteFunction", new Response(null, { status: 204 }));
+    // A URL and its permissions belong to an alias, if one is named.
+    const name = qualifier ? `${functionName}:${qualifier}` : functionName;
+    if (route === "DELETE url") return delete aws.urls[name] && wrote("DeleteUrl", new Response(null, { status: 204 }));
     const statements = aws.statements[name] ?? [];
     if (route === "GET url") return aws.urls[name] ? Response.json(aws.urls[name]) : notFound("URL");
     if (route === "GET policy")
@@ -124,8 +218,14 @@ export function mockAws() {
       return refusal(412, "PreconditionFailedException", "Stale revision");
     const updating = { LastUpdateStatus: "InProgress" };
     if (route === "PUT configuration") return begin("UpdateConfiguration", name, input, updating);
+    const { Architectures, ImageUri, SourceKMSKeyArn } = input;
     if (route === "PUT code")
-      return begin("UpdateCode", name, { Architectures: input.Architectures, CodeSha256: hashOf(input) }, updating);
+      return begin(
+        "UpdateCode",
+        name,
+        { Architectures, ImageUri, SourceKMSKeyArn, CodeSha256: hashOf(input) },
+        updating,
+      );
     if (route.endsWith(" url")) {
       if (Boolean(aws.urls[name]) !== (route === "PUT url"))
         return refusal(409, "ResourceConflictException", "URL already exists");
@@ -140,11 +240,22 @@ export function mockAws() {
     return wrote(adds ? "AddPermission" : "RemovePermission", Response.json({}));
   }
 
-  function layer(method, name, version, { Content, ...input }) {
+  function layer(method, name, version, { Content, ...input }, marker) {
     aws.layers[name] ??= [];
     const versions = aws.layers[name];
-    if (method === "GET")
-      return Response.json(version ? versions[version - 1] : { LayerVersions: versions.toReversed() });
+    if (method === "GET" && version) return Response.json(versions[version - 1]);
+    if (method === "GET") {
+      // One a page.
+      const kept = versions.filter(({ isDeleted }) => !isDeleted).toReversed();
+      return Response.json({
+        LayerVersions: kept.slice(marker, marker + 1),
+        NextMarker: kept[marker + 1] && String(marker + 1),
+      });
+    }
+    if (method === "DELETE") {
+      versions[version - 1].isDeleted = true;
+      return wrote("DeleteLayerVersion", new Response(null, { status: 204 }));
+    }
     const Version = versions.length + 1;
     const LayerVersionArn = `arn:aws:lambda:us-east-1:${ACCOUNT}:layer:${name}:${Version}`;
     versions.push({ ...input, Version, LayerVersionArn, Content: { CodeSha256: hashOf(Content) } });
@@ -156,14 +267,25 @@ export function mockAws() {
     const service = request.headers.get("authorization").split("/")[3];
     if (service === "s3") return s3(request, url);
     const text = await request.text();
+    const action = request.headers.get("x-amz-target")?.split(".")[1];
+    if (service === "ecr") return ecr(action, JSON.parse(text));
+    if (service === "logs") return logs(JSON.parse(text));
     if (service !== "lambda") return identity(new URLSearchParams(text));
     const [, , kind, name, part = "", rest] = url.pathname.split("/");
     const input = JSON.parse(text || "{}");
     const route = `${request.method} ${part}`;
-    const intercepted = aws.intercept(route, input);
+    const zip = (input.Code ?? input.Content ?? input).ZipFile;
+    if (zip) aws.directUploads.push(Buffer.byteLength(zip, "base64"));
+    const intercepted = await aws.intercept(route, input, request);
     if (intercepted) return refusal(...intercepted);
-    if (kind === "layers") return layer(request.method, name, rest, input);
-    return name ? lambdaFunction(route, name, rest, input) : create(input);
+    if (kind === "layers") return layer(request.method, name, rest, input, Number(url.searchParams.get("Marker")));
+    if (!name && request.method === "GET")
+      return Response.json({
+        Functions: Object.entries(aws.functions).flatMap(([key, it]) => [it, ...(aws.versions[key] ?? [])]),
+      });
+    const response = name ? lambdaFunction(route, name, rest, input, url.searchParams.get("Qualifier")) : create(input);
+    const replaced = aws.interceptAnswer(route);
+    return replaced ? refusal(...replaced) : response;
   }
 
   const server = serve((request) =>

@@ -13,8 +13,14 @@ function bun(cwd, ...args) {
   if (!success) throw new Error(`Setting up the tests failed at: bun ${args.join(" ")}`);
 }
 
-export function download() {
+export const OTHER_BUNS = ["1.4.2", "1.5.0"];
+
+export async function download() {
   if (!existsSync(join(root, "node_modules"))) bun(root, "install", "--frozen-lockfile");
+  const { targetBun } = await import("../../src/tools/build/bun-release.js");
+  for (const other of OTHER_BUNS)
+    for (const arch of ["x64", "arm64"]) await targetBun(other, arch, { step: console.error });
+
   const version = (name) => JSON.parse(readFileSync(join(root, "node_modules", name, "package.json"), "utf8")).version;
   const manifest = JSON.stringify({ dependencies: { bun: version("bun"), sharp: version("sharp") } });
   const done = join(PRISTINE, `done-${Bun.hash(manifest)}`);

@@ -2,9 +2,12 @@ import { join, resolve } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import { build } from "../../src/tools/build/build.js";
 import { HOST_TARGET } from "../../src/tools/build/options.js";
+import { sharedBunFile } from "../../src/tools/build/package/shared-bun.js";
 import { folder, QEMU, ROOT } from "./tools.js";
 
 export const TRANSPORTS = ["fetch", "socket"];
+
+const QUIET = { step() {}, warn() {} };
 
 const builds = new Map();
 
@@ -15,11 +18,10 @@ export function executable(name, { transport = "fetch", ...rest } = {}) {
   const entry =
     name === null ? undefined : name.includes("/") ? resolve(ROOT, name) : join(ROOT, "test/fixtures", name);
   const settings = { entry, target: HOST_TARGET, outdir: folder(), zip: false, pack: true, ...options };
-  const progress = { step() {}, warn() {} };
   if (!builds.has(key))
     builds.set(
       key,
-      build(settings, progress).then((built) => built.codePath),
+      build(settings, QUIET).then((built) => built.codePath),
     );
   return builds.get(key);
 }
@@ -28,7 +30,9 @@ export function executable(name, { transport = "fetch", ...rest } = {}) {
 export async function start(name, { use, env, transport, build = {}, ...options } = {}) {
   const path = await executable(name, { ...build, transport });
   const emulated = build.target === "bun-linux-arm64" && process.arch !== "arm64";
-  const command = emulated ? [...QEMU, path] : [path];
+  const shared =
+    build.package === "shared" ? [await sharedBunFile({ target: HOST_TARGET, pack: true, ...build }, QUIET)] : [];
+  const command = [...(emulated ? QEMU : []), ...shared, path];
   return Sandbox.start({
     command,
     cwd: join(path, ".."),

@@ -6,7 +6,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { download } from "./downloads.js";
 
-download();
+// Kept between runs, and apart from the user's own.
+process.env.BUNSTRAP_CACHE_DIR = join(import.meta.dir, "../../.cache/bunstrap");
+await download();
 
 // No test may find a real account.
 for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
@@ -14,4 +16,4 @@ process.env.AWS_EC2_METADATA_DISABLED = "true";
 
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), "bunstrap-test-")));
 process.env.BUNSTRAP_TEST_SCRATCH = scratch;
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }), 600_000);

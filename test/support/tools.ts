@@ -1,5 +1,5 @@
 import { test } from "bun:test";
-import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 export const ROOT = join(import.meta.dir, "../..");
@@ -17,9 +17,16 @@ export function folder(files = {}) {
   return path;
 }
 
+/** A need is a program, a file, or "root". qemu is of no use without arm64's C library. */
+function isPresent(need) {
+  if (need === "root") return process.getuid() === 0 && Bun.spawnSync(["unshare", "--mount", "true"]).success;
+  if (need === "qemu-aarch64-static" && !existsSync("/usr/aarch64-linux-gnu/lib/libc.so.6")) return false;
+  return need.startsWith("/") ? existsSync(need) : Boolean(Bun.which(need));
+}
+
 /** `test`, skipped visibly where a program is missing. In CI it runs, and fails. */
 export function testWith(...programs) {
-  const missing = programs.filter((program) => !Bun.which(program));
+  const missing = programs.filter((program) => !isPresent(program));
   if (missing.length === 0 || process.env.CI) return test;
   console.warn(`Skipping tests that need ${missing.join(" and ")}`);
   return test.skip;
@@ -43,6 +50,13 @@ export async function run(command, { cwd = ROOT, env = {}, stdin = "" } = {}) {
   const child = Bun.spawn(command, { cwd, env: { ...process.env, ...env }, stdin: Buffer.from(stdin), stderr: "pipe" });
   const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   return { stdout, stderr, code };
+}
+
+/** For a step of a test's set-up. */
+export async function must(command, options) {
+  const { code, stdout, stderr } = await run(command, options);
+  if (code !== 0) throw new Error(`${command.join(" ")} failed: ${stderr}`);
+  return stdout;
 }
 
 export const CLI = [process.execPath, join(ROOT, "lib/tools/cli/launcher.cjs")];

@@ -6,6 +6,7 @@ import type { Command } from "commander";
 import type { Variables } from "../../env/environment.js";
 import { attempt } from "../../runtime/errors.js";
 import { localBundle } from "../build/bundle/local-bundle.js";
+import { commandFor } from "../build/package/code-command.js";
 import { type Code, LocalFunction } from "../emulator/local-function.js";
 import { localVariables } from "../project/local-variables.js";
 import type { Settings } from "../project/settings.js";
@@ -92,14 +93,19 @@ export class LocalCode {
   }
 
   /** As on Lambda, an executable runs in its own folder, unless it is to load a handler from the project. */
-  #hostedCode(variables: Variables): Code {
+  async #hostedCode(variables: Variables): Promise<Code> {
     const { command = "", handler } = this.#settings;
     const env: Variables = { ...variables, ...(handler && { _HANDLER: handler }) };
     const file = existsSync(command) ? resolve(command) : undefined;
     this.#watch([file]);
     const shell = process.platform === "win32" ? ["cmd", "/c"] : ["sh", "-c"];
     const cwd = file && !env._HANDLER ? dirname(file) : ".";
-    return { command: [...shell, file ? quote(file) : command], cwd, env, [Symbol.dispose]() {} };
+    return {
+      command: [...shell, file ? (await commandFor(file, progress)).map(quote).join(" ") : command],
+      cwd,
+      env,
+      [Symbol.dispose]() {},
+    };
   }
 
   /** A file that has changed since `readFrom` starts out stale: the build may have read it before that. */

@@ -2,6 +2,7 @@
 
 import { dirname, resolve } from "node:path";
 import type { Variables } from "../../env/environment.js";
+import { commandFor } from "../build/package/code-command.js";
 import type { InvokeOptions } from "./call.js";
 import { lambdaVariables } from "./lambda-variables.js";
 import type { Outcome } from "./outcome.js";
@@ -30,6 +31,8 @@ export interface Measurements {
   readonly peakMemoryMB: number | undefined;
 }
 
+type Settings = SandboxOptions & { readonly command: readonly string[]; readonly cwd: string };
+
 const SHUTDOWN_MS = 500;
 
 /** The process starts with the first invocation, and again after a crash or a timeout. */
@@ -37,7 +40,7 @@ export class Sandbox implements AsyncDisposable {
   readonly api: FakeRuntimeApi;
   /** Every line from stdout and stderr. It is complete up to the end of the last invocation. */
   readonly logs: string[] = [];
-  readonly #options: SandboxOptions;
+  readonly #options: Settings;
   #process: RuntimeProcess | undefined;
   /** Resolves with the time at which init was over, well or badly. */
   #booted: Promise<number> = Promise.resolve(0);
@@ -46,14 +49,16 @@ export class Sandbox implements AsyncDisposable {
   #turn: Promise<unknown> = Promise.resolve();
   #stopped = false;
 
-  private constructor(api: FakeRuntimeApi, options: SandboxOptions) {
+  private constructor(api: FakeRuntimeApi, options: Settings) {
     this.api = api;
     this.#options = options;
     api.onTimeout = (): void => this.#kill();
   }
 
   static async start(options: SandboxOptions): Promise<Sandbox> {
-    return new Sandbox(await FakeRuntimeApi.start(options), options);
+    const { command, cwd = typeof command === "string" ? dirname(command) : "." } = options;
+    const words = typeof command === "string" ? await commandFor(resolve(command), { step() {}, warn() {} }) : command;
+    return new Sandbox(await FakeRuntimeApi.start(options), { ...options, command: words, cwd: resolve(cwd) });
   }
 
   /** Of the running process, if there is one. */
@@ -113,15 +118,15 @@ export class Sandbox implements AsyncDisposable {
     const {
       command,
       env,
+      cwd: taskRoot,
       name = "function",
       memoryMB = 128,
       concurrency,
       snapStart,
       initTimeoutMs = 10_000,
     } = this.#options;
-    const taskRoot = resolve(this.#options.cwd ?? (typeof command === "string" ? dirname(command) : "."));
     const runtime = new RuntimeProcess({
-      command: typeof command === "string" ? [resolve(command)] : command,
+      command,
       cwd: taskRoot,
       env: {
         PATH: process.env.PATH,

@@ -1,6 +1,6 @@
 // A compiled executable is the stock Bun, a pointer, and the payload that holds the program.
 
-import { CODE_FILE, SHARED_BUN } from "../../../../bootstrap/code-file.js";
+import { CODE_FILE, SHARED_BUN } from "../../../runtime/code-file.js";
 import { type Elf, ElfError, PF_W, PT_LOAD, readElf, readSections, type Section, type Segment } from "./elf.js";
 import { type GroupName, maskOf } from "./groups.js";
 

@@ -1,4 +1,4 @@
-import { CODE_FILE } from "../../../../bootstrap/code-file.js";
+import { CODE_FILE } from "../../../runtime/code-file.js";
 import { SEGMENT_FIELDS } from "./elf.js";
 import { PAGE } from "./profile.js";
 import {

@@ -1,8 +1,8 @@
 // The Bun that functions share. Packing and compressing it takes seconds, so each form is made once.
 
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cachedBytes } from "../../cache.js";
+import { cached, cachedBytes } from "../../cache.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { scratchFolder } from "../../scratch.js";
 import { runBundler } from "../bundle/bundler.js";
@@ -14,14 +14,17 @@ import { zip } from "./zip.js";
 
 export type SharedBunOptions = Pick<BuildOptions, "target" | "bun" | "pack">;
 
+function entryName(form: string, { target, bun = Bun.version, pack }: SharedBunOptions): string {
+  return [target, bun, pack ? "packed" : "plain", ownVersion(), form].join("-");
+}
+
 /** A form of the shared Bun, from the cache or else from `make`. */
 export function cachedWithBun(
   form: string,
   options: SharedBunOptions,
   make: () => Promise<Uint8Array>,
 ): Promise<Buffer> {
-  const { target, bun = Bun.revision, pack } = options;
-  return cachedBytes([target, bun, pack ? "packed" : "plain", ownVersion(), form].join("-"), make);
+  return cachedBytes(entryName(form, options), make);
 }
 
 export function sharedBun(home: "zip" | "image", options: SharedBunOptions, progress: Progress): Promise<Buffer> {
@@ -32,6 +35,13 @@ export function sharedBun(home: "zip" | "image", options: SharedBunOptions, prog
     await runBundler({ options: { entry: undefined, bun }, target, scratch: scratch.path }, progress);
     return sharedExecutable(readFileSync(join(scratch.path, "bootstrap")), home, options);
   });
+}
+
+/** The path of an executable. */
+export async function sharedBunFile(options: SharedBunOptions, progress: Progress): Promise<string> {
+  const write = async (folder: string): Promise<void> =>
+    writeFileSync(join(folder, "bootstrap"), await sharedBun("zip", options, progress), { mode: 0o755 });
+  return join(await cached(entryName("executable", options), write), "bootstrap");
 }
 
 export function layerZip(options: SharedBunOptions, progress: Progress): Promise<Buffer> {

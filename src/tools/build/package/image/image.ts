@@ -2,7 +2,7 @@
 
 import { dirname } from "node:path/posix";
 import { packTar } from "modern-tar";
-import { SHARED_BUN } from "../../../../../bootstrap/code-file.js";
+import { SHARED_BUN } from "../../../../runtime/code-file.js";
 import { architectureOf, type BuildOptions, type Progress } from "../../options.js";
 import { cachedWithBun, sharedBun } from "../shared-bun.js";
 import type { ZipEntry } from "../zip.js";
