@@ -1,8 +1,9 @@
 import { join } from "node:path";
 import type { BunPlugin } from "bun";
 import { NEEDS_STAND_IN_SOCKETS } from "../../../handlers/node/stand-in-sockets.js";
+import { apparentPath } from "./own-source.js";
 
-const SUPPORT = JSON.stringify(join(import.meta.dir, "../../../handlers/node/stand-in-sockets.ts"));
+const SUPPORT = JSON.stringify(apparentPath(join(import.meta.dir, "../../../handlers/node/stand-in-sockets.ts")));
 
 /** Makes an HTTP adapter load the support that it needs on Bun, so that no other function pays for it. */
 export const adapterSupport: BunPlugin = {

@@ -1,13 +1,13 @@
 // One bundler configuration for the executable, for Node, and for the bundle that runs locally.
 
-import { dirname, join, relative } from "node:path";
+import { join, relative } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
-import { attempt } from "../../../runtime/errors.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { ProgramOptions } from "../options.js";
 import { adapterSupport } from "./adapter-support.js";
 import { keepErrorNames } from "./error-names.js";
+import { apparentPath, ownSource } from "./own-source.js";
 
 const SHOWN_PROBLEMS = 3;
 
@@ -27,17 +27,19 @@ export type Program = "function" | "layer" | "node";
 export function bundle(program: Program, options: ProgramOptions, config: Partial<BuildConfig>): Promise<BuildOutput> {
   const taskPaths = Object.entries(TASK_PATHS).map(([name, key]) => [name, `globalThis.bunstrapTask.${key}`]);
   return runBundler({
-    entrypoints: [join(PACKAGE_ROOT, "bootstrap", `${program}.ts`)],
+    entrypoints: [apparentPath(join(PACKAGE_ROOT, "bootstrap", `${program}.ts`))],
+    root: process.cwd(),
     target: "bun",
     format: "esm",
     // Names stay, because they are the error types and stack frames that people read.
     minify: { whitespace: true, syntax: true, identifiers: false, keepNames: true },
-    // A map holds paths, and the layer must be the same from wherever it is built.
-    sourcemap: options.entry ? "linked" : "none",
+    sourcemap: "linked",
     metafile: true,
     env: "disable",
     external: [...(options.external ?? [])],
-    plugins: options.entry ? [entryPlugin(options.entry), keepErrorNames, adapterSupport] : [],
+    plugins: options.entry
+      ? [entryPlugin(options.entry), ownSource(false), keepErrorNames, adapterSupport]
+      : [ownSource(true)],
     define: {
       ...(options.entry && Object.fromEntries(taskPaths)),
       // Bun would bake this one variable in, whatever `env` says.
@@ -57,12 +59,6 @@ function entryPlugin(entry: string): BunPlugin {
     name: "the user's entry",
     setup(build) {
       build.onResolve({ filter: /^bunstrap:entry$/ }, () => ({ path: entry }));
-      // As under the layer, a lone file can use these two without installing them.
-      build.onResolve({ filter: /^(bunstrap|typebox)(\/|$)/ }, ({ path, importer }) => {
-        const from = (folder: string): string | undefined => attempt(() => Bun.resolveSync(path, folder), undefined);
-        const own = from(dirname(importer)) ? undefined : from(PACKAGE_ROOT);
-        return own ? { path: own } : undefined;
-      });
     },
   };
 }

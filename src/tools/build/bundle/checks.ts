@@ -9,7 +9,8 @@ import { elfArchitecture } from "../pack/elf.js";
 import { isPlatformPackage, readManifest } from "../package/packages.js";
 import type { TaskFiles } from "../package/task-files.js";
 import { placeOf } from "./bundle.js";
-import { inputsOf, ownSources, packageFolder } from "./inputs.js";
+import { inputsOf, ownSources } from "./inputs.js";
+import { packageFolder } from "./package-paths.js";
 
 export interface Bundled {
   readonly options: ProgramOptions & { readonly entry: string };

@@ -3,17 +3,11 @@
 import { resolve } from "node:path";
 import type { BuildMetafile } from "bun";
 import { isOurs } from "../../package-root.js";
+import { realPathOf } from "./own-source.js";
+import { packageFolder } from "./package-paths.js";
 
 export function inputsOf(metafile: BuildMetafile): string[] {
-  return Object.keys(metafile.inputs).map((path) => resolve(path));
-}
-
-export function packageFolder(path: string): string | undefined {
-  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(path)?.[0];
-}
-
-export function packageName(path: string): string | undefined {
-  return packageFolder(path)?.replaceAll("\\", "/").split("/node_modules/").at(-1);
+  return Object.keys(metafile.inputs).map((path) => realPathOf(resolve(path)));
 }
 
 /** The user's own modules. */

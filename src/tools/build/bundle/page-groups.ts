@@ -5,7 +5,8 @@ import { isBuiltin } from "node:module";
 import type { BuildMetafile } from "bun";
 import { isOurs } from "../../package-root.js";
 import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../pack/groups.js";
-import { inputsOf, packageName } from "./inputs.js";
+import { inputsOf } from "./inputs.js";
+import { packageName } from "./package-paths.js";
 
 /** The SDK mentions everything and uses little of it, so its needs are known and not guessed. */
 const SDK = /^@(aws-sdk|aws-crypto|smithy)\//;

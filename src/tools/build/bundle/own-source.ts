@@ -1,0 +1,55 @@
+// The bundler writes each file's path from the working directory into the program, and into the
+// names of its chunks. So that the bytes do not depend on where bunstrap is installed, its own
+// source always appears in one place.
+
+import { dirname, join, relative, sep } from "node:path";
+import type { BunPlugin } from "bun";
+import { attempt } from "../../../runtime/errors.js";
+import { isOurs, PACKAGE_ROOT } from "../../package-root.js";
+import { packageFolder, packageName } from "./package-paths.js";
+
+const HOME = join(process.cwd(), "node_modules", ".bunstrap") + sep;
+
+/** From where a file appears to where it is. */
+const realPaths = new Map<string, string>();
+
+export function realPathOf(path: string): string {
+  return realPaths.get(path) ?? path;
+}
+
+export function apparentPath(real: string): string {
+  const folder = isOurs(real) ? undefined : packageFolder(real);
+  const path =
+    HOME +
+    (folder ? join("node_modules", packageName(real) ?? "", relative(folder, real)) : relative(PACKAGE_ROOT, real));
+  realPaths.set(path, real);
+  return path;
+}
+
+/** With `withPackages`, the packages that our source imports move too. They then lose their hints for tree shaking. */
+export function ownSource(withPackages: boolean): BunPlugin {
+  const place = (real: string): { path: string } => ({
+    path: withPackages || isOurs(real) ? apparentPath(real) : real,
+  });
+  const find = (specifier: string, folder: string): string | undefined =>
+    attempt(() => Bun.resolveSync(specifier, folder), undefined);
+  return {
+    name: "bunstrap's own source",
+    setup(build) {
+      build.onResolve({ filter: /^(?!node:|bun:|bun$)/ }, ({ path, importer }) => {
+        if (realPaths.has(path)) return { path };
+        const from = dirname(realPathOf(importer));
+        if (realPaths.has(importer)) return place(Bun.resolveSync(path, from));
+        if (!/^(bunstrap|typebox)(\/|$)/.test(path)) return undefined;
+        // As under the layer, a lone file can use these two without installing them.
+        const installed = find(path, from);
+        const real = installed && !isOurs(installed) ? undefined : (installed ?? find(path, PACKAGE_ROOT));
+        return real ? place(real) : undefined;
+      });
+      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/]/ }, async ({ path, loader }) => ({
+        contents: await Bun.file(realPathOf(path)).text(),
+        loader,
+      }));
+    },
+  };
+}
