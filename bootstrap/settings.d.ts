@@ -8,3 +8,5 @@ declare const BUNSTRAP_STREAM: boolean;
 declare const BUNSTRAP_TRANSPORT: "fetch" | "socket";
 /** Whether the program is a code file, which the shared Bun runs. */
 declare const BUNSTRAP_SHARED: boolean;
+/** Whether the function seems to call `fetch`. */
+declare const BUNSTRAP_FETCHES: boolean;

@@ -7,6 +7,11 @@ const nativeFetch = globalThis.fetch;
 
 const ACCEPTED: HttpReply = { status: 202, headers: { get: () => null }, body: new Uint8Array() };
 
+/** Makes Bun's HTTP thread read the root certificates while init goes on. There is no such socket, so nothing is sent. */
+export function loadTlsRoots(): void {
+  nativeFetch("https://localhost/", { unix: "/dev/null/none", proxy: false }).catch(() => {});
+}
+
 export class FetchTransport implements Transport {
   readonly #origin: string;
   #polls = new AbortController();

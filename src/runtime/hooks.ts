@@ -6,6 +6,8 @@ export interface Hooks {
   readonly shutdown: Hook[];
   readonly beforeSnapshot: Hook[];
   readonly afterRestore: Hook[];
+  /** Work that a first call would otherwise pay for. Not public. */
+  readonly rehearsals: Hook[];
   closed: boolean;
 }
 
@@ -14,7 +16,7 @@ const KEY: unique symbol = Symbol.for("bunstrap.hooks");
 
 export function hooks(): Hooks {
   const shared = globalThis as { [KEY]?: Hooks };
-  shared[KEY] ??= { shutdown: [], beforeSnapshot: [], afterRestore: [], closed: false };
+  shared[KEY] ??= { shutdown: [], beforeSnapshot: [], afterRestore: [], rehearsals: [], closed: false };
   return shared[KEY];
 }
 

@@ -8,7 +8,7 @@ const MAX_HEAD = 1 << 20;
 const MAX_BODY = 64 << 20;
 
 /** Looks headers up in the head's text, which is cheaper than splitting all of them out. */
-class Head implements HeaderSource {
+export class Head implements HeaderSource {
   readonly status: number;
   readonly #text: string;
   readonly #lowerCase: string;
@@ -31,6 +31,19 @@ class Head implements HeaderSource {
     while (start < end && this.#text.charCodeAt(end - 1) <= 32) end--;
     return this.#text.slice(start, end);
   }
+
+  get isHttp10(): boolean {
+    return this.#text.startsWith("HTTP/1.0");
+  }
+
+  /** The status line, then a line for each header. */
+  lines(): string[] {
+    return this.#text.slice(0, -2).split("\r\n");
+  }
+}
+
+export interface ParsedReply extends HttpReply {
+  readonly headers: Head;
 }
 
 type Expecting = "head" | "body" | "chunk-size" | "chunk" | "chunk-end" | "trailer" | "close" | "nothing";
@@ -44,7 +57,7 @@ export class ReplyParser {
   #remaining = 0;
 
   /** Returns the reply once it is whole, and is then ready for another. Throws on anything but HTTP. */
-  push(received: Buffer): HttpReply | undefined {
+  push(received: Buffer): ParsedReply | undefined {
     const data = this.#partial ? Buffer.concat([this.#partial, received]) : received;
     this.#partial = undefined;
     let offset = 0;
@@ -57,8 +70,13 @@ export class ReplyParser {
     return this.#expecting === "nothing" ? this.#finish() : undefined;
   }
 
+  /** What has come of a reply that is not whole yet. `push` leaves these parts out of its body. */
+  take(): { readonly head: Head; readonly parts: Uint8Array[] } | undefined {
+    return this.#expecting === "head" ? undefined : { head: this.#head as Head, parts: this.#parts.splice(0) };
+  }
+
   /** The connection has closed, which completes a reply that gave no length. */
-  close(): HttpReply | undefined {
+  close(): ParsedReply | undefined {
     return this.#expecting === "close" ? this.#finish() : undefined;
   }
 
@@ -110,7 +128,7 @@ export class ReplyParser {
     }
   }
 
-  #finish(): HttpReply {
+  #finish(): ParsedReply {
     const head = this.#head as Head;
     const body = concat(this.#parts);
     this.#parts = [];
@@ -126,5 +144,5 @@ function parseSize(digits: RegExpExecArray | null, radix: number): number {
 }
 
 function malformed(part: string): Error {
-  return new Error(`The Runtime API sent a reply with a malformed ${part}`);
+  return new Error(`The server sent a reply with a malformed ${part}`);
 }

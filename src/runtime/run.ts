@@ -6,6 +6,7 @@ import { currentInvocation, trackOverlappingInvocations } from "./current.js";
 import { describeError } from "./errors.js";
 import { hooks } from "./hooks.js";
 import { Loop, type LoopOptions } from "./loop.js";
+import { rehearse } from "./rehearsal.js";
 import type { Service } from "./service.js";
 
 export type RunOptions = Omit<ClientOptions, "shared">;
@@ -35,6 +36,7 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     const snapshot = takesSnapshot() ? new (await import("./snapshot/snapshot.js")).Snapshot() : undefined;
     const service = await load();
     hooks().closed = true;
+    await rehearse(service);
     if (hooks().shutdown.length > 0) {
       const { registerExtension, exitOnSigterm } = await import("./shutdown.js");
       await registerExtension(options.address);

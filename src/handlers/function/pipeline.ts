@@ -88,6 +88,7 @@ export async function createService(options: Options, layer: Layer): Promise<Ser
     takesJson: layer.takesJson && interceptors.request.length === 0,
     contentType: layer.contentType,
     tag: tag && ((event): string | undefined => tag(layer.peek(event))),
+    rehearse: (invocation): unknown => [new Context(invocation, facts, env, app), layer.peek(toBytes("{}"))],
     handler(event, invocation) {
       const call: Call = { context: new Context(invocation, facts, env, app), bytes: event, value: undefined };
       return (errors.length > 0 ? runMapping(event, call) : runSteps(steps, event, call)) as Awaitable<Reply>;

@@ -31,6 +31,14 @@ export async function nodeService(handler: NodeHandler): Promise<Service> {
     contentType: JSON_TYPE,
     handler: (event, invocation) =>
       call(handler, style, parseEvent(event), new NodeContext(invocation, facts), invocation).then(stringify),
+    rehearse: (invocation) =>
+      call(
+        async (event) => event,
+        style,
+        parseEvent(Buffer.from("{}")),
+        new NodeContext(invocation, facts),
+        invocation,
+      ).then(stringify),
   };
 }
 

@@ -21,6 +21,7 @@ export function streamingService(exported: unknown, parseEvent: (bytes: Uint8Arr
     errorStyle: "node",
     takesJson: true,
     contentType: BYTES_TYPE,
+    rehearse: () => import("../../runtime/stream.js"),
     async handler(bytes, invocation) {
       const event = parseEvent(bytes);
       const stream = new ResponseStream(handler[HIGH_WATER_MARK]);

@@ -4,7 +4,7 @@ import { Context } from "../../env/context.js";
 import { Environment } from "../../env/environment.js";
 import { readFunctionFacts } from "../../env/lambda-context.js";
 import { attempt, namedError } from "../../runtime/errors.js";
-import { JSON_TYPE, type Service } from "../../runtime/service.js";
+import { collect, JSON_TYPE, type Service, toBytes } from "../../runtime/service.js";
 import { detectFormat, notHttp } from "./detect.js";
 import type { ResponseHead } from "./format.js";
 import { toRequest } from "./request.js";
@@ -23,6 +23,8 @@ export interface FetchApp {
   readonly routes?: unknown;
   readonly websocket?: unknown;
 }
+
+const SAMPLE_EVENT = '{"rawPath":"/","headers":{"host":"localhost"},"requestContext":{"http":{"method":"GET"}}}';
 
 const decoder = new TextDecoder();
 
@@ -47,6 +49,12 @@ export function fetchService(app: FetchApp, stream: boolean): Service {
     errorStyle: "aws",
     takesJson: true,
     contentType: JSON_TYPE,
+    hasRoutes: true,
+    async rehearse(invocation) {
+      const standIn = fetchService({ fetch: () => Response.json({}) }, stream);
+      await collect(await standIn.handler(toBytes(SAMPLE_EVENT), invocation));
+      if (stream) await import("../../runtime/stream.js");
+    },
     async handler(bytes, invocation) {
       const event: unknown = attempt(() => JSON.parse(decoder.decode(bytes)), undefined);
       const format = detectFormat(event);

@@ -1,6 +1,5 @@
 // JSON Schema ignores what it does not understand, so a mistake in a schema would let anything in.
 
-import { Has as hasFormat } from "typebox/format";
 import { definitionError } from "../options.js";
 import type { Side } from "./validation-error.js";
 
@@ -29,7 +28,7 @@ export function isNode(value: unknown): value is SchemaNode {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-export function inspectSchema(root: unknown, side: Side): SchemaFacts {
+export async function inspectSchema(root: unknown, side: Side): Promise<SchemaFacts> {
   const fail = (path: string, problem: string): never => {
     throw definitionError(`The ${side} schema${path && ` at ${path}`} ${problem}`);
   };
@@ -41,7 +40,8 @@ export function inspectSchema(root: unknown, side: Side): SchemaFacts {
   }
   const nodes = allNodes(root, fail);
   for (const [node, path] of nodes) {
-    const problem = problemWith(node);
+    const problem =
+      problemWith(node) ?? (node.format === undefined ? undefined : await formatProblem(String(node.format)));
     if (problem) fail(path, problem);
     if (typeof node.$ref === "string" && !resolveRef(root, node.$ref))
       fail(path, `refers to "${node.$ref}", which it does not define`);
@@ -94,13 +94,15 @@ function allNodes(root: SchemaNode, fail: (path: string, problem: string) => voi
   return nodes;
 }
 
+async function formatProblem(format: string): Promise<string | undefined> {
+  if (ANNOTATIONS.includes(format) || (await import("./compiler.js")).hasFormat(format)) return undefined;
+  return `has the unknown format "${format}". Register it with Format.Set from "typebox/format"`;
+}
+
 function problemWith(node: SchemaNode): string | undefined {
-  const { type = [], format } = node;
+  const { type = [] } = node;
   if (![type].flat().every((name) => TYPES.includes(name as string)))
     return `has the unknown type ${JSON.stringify(type)}`;
-  if (format !== undefined && !hasFormat(String(format)) && !ANNOTATIONS.includes(String(format))) {
-    return `has the unknown format "${format}". Register it with Format.Set from "typebox/format"`;
-  }
   const notNumber = NUMBERS.find((key) => !["undefined", "number", "bigint"].includes(typeof node[key]));
   if (notNumber) return `needs a number for ${notNumber}`;
   const notArray = ["required", "enum"].find((key) => node[key] !== undefined && !Array.isArray(node[key]));

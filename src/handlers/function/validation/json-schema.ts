@@ -1,17 +1,16 @@
 // TypeBox types and plain JSON Schema, compiled to a check once.
 
-import { Build } from "typebox/schema";
 import { definitionError } from "../options.js";
 import { inspectSchema, type SchemaNode } from "./inspect-schema.js";
+import { quickCheck } from "./quick-check.js";
 import { type Side, ValidationError } from "./validation-error.js";
 
 type Transform = (value: unknown) => unknown;
 
 export async function jsonSchemaValidator(given: unknown, side: Side): Promise<Transform> {
-  const { hasDefaults, hasCodecs } = inspectSchema(given, side);
+  const { hasDefaults, hasCodecs } = await inspectSchema(given, side);
   const schema = given as SchemaNode;
-  const check = compileCheck(schema, side);
-  const steps: Transform[] = [(value): unknown => (check(value) ? value : reject(schema, value, side))];
+  const steps: Transform[] = [await checker(schema, side)];
 
   if (hasDefaults && side === "input") steps.unshift((await import("./defaults.js")).defaultsFiller(schema));
   if (hasCodecs) {
@@ -19,11 +18,24 @@ export async function jsonSchemaValidator(given: unknown, side: Side): Promise<T
     if (side === "input") steps.push(decoder(schema));
     else steps.unshift(encoder(schema));
   }
-  // Only a rejection is a promise, and it ends the chain.
-  return (input) => steps.reduce((value, step) => (value instanceof Promise ? value : step(value)), input);
+  return (input) => steps.reduce((value, step) => (value instanceof Promise ? value.then(step) : step(value)), input);
 }
 
-function compileCheck(schema: SchemaNode, side: Side): (value: unknown) => boolean {
+async function checker(schema: SchemaNode, side: Side): Promise<Transform> {
+  const quick = quickCheck(schema);
+  let check = quick ? undefined : await compileCheck(schema, side);
+  return function judge(value): unknown {
+    if (check) return check(value) ? value : reject(schema, value, side);
+    if (quick?.(value)) return value;
+    return compileCheck(schema, side).then((compiled) => {
+      check = compiled;
+      return judge(value);
+    });
+  };
+}
+
+async function compileCheck(schema: SchemaNode, side: Side): Promise<(value: unknown) => boolean> {
+  const { Build } = await import("./compiler.js");
   try {
     const compiled = Build(schema).Evaluate();
     return (value) => compiled.Check(value);

@@ -5,9 +5,9 @@ import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { ProgramOptions } from "../options.js";
-import { adapterSupport } from "./adapter-support.js";
 import { keepErrorNames } from "./error-names.js";
 import { apparentPath, ownSource } from "./own-source.js";
+import { packageNeeds } from "./package-needs.js";
 
 const SHOWN_PROBLEMS = 3;
 
@@ -38,7 +38,7 @@ export function bundle(program: Program, options: ProgramOptions, config: Partia
     env: "disable",
     external: [...(options.external ?? [])],
     plugins: options.entry
-      ? [entryPlugin(options.entry), ownSource(false), keepErrorNames, adapterSupport]
+      ? [entryPlugin(options.entry), ownSource(false), keepErrorNames, packageNeeds]
       : [ownSource(true)],
     define: {
       ...(options.entry && Object.fromEntries(taskPaths)),
@@ -47,6 +47,7 @@ export function bundle(program: Program, options: ProgramOptions, config: Partia
       "process.env.BUN_ENV": "process.env.BUN_ENV",
       BUNSTRAP_HANDLER: JSON.stringify((options.entry && options.handler) || ""),
       BUNSTRAP_STREAM: String(options.stream ?? false),
+      BUNSTRAP_FETCHES: "true",
       BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
     },

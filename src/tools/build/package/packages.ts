@@ -12,6 +12,7 @@ type Versions = Readonly<Record<string, string>>;
 
 interface Manifest {
   readonly name: string;
+  readonly version?: string;
   readonly dependencies?: Versions;
   readonly optionalDependencies?: Versions;
   readonly peerDependencies?: Versions;
