@@ -1,16 +1,23 @@
 // The program that `bunstrap build` compiles together with a user's module.
 
+import { loadEntry } from "bunstrap:entry";
 import { findExport, toService } from "../src/handlers/kinds.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
+import { becomeBunIfChild } from "./children.js";
 import { start } from "./start.js";
 import { enterTaskRoot, exposeTaskPaths } from "./task-root.js";
+
+becomeBunIfChild();
 
 // Not awaited: a pending top-level await would hide from the runtime that the event loop is empty.
 void start(async () => {
   exposeTaskPaths(enterTaskRoot());
+  // Tracers name the function after it, and Lambda gives a custom runtime's no meaning.
+  if (!process.env._HANDLER?.includes("."))
+    process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;
   if (BUNSTRAP_FETCHES) loadTlsRoots();
   // Imported here, so that a throw while it loads is reported as an init error.
-  const module = await import("bunstrap:entry");
+  const module = await loadEntry();
   return toService(findExport(module, BUNSTRAP_HANDLER), {
     name: BUNSTRAP_HANDLER || "handler",
     stream: BUNSTRAP_STREAM,

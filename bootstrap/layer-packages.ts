@@ -42,3 +42,13 @@ export function providePackages(root: string): void {
 function isInstalled(name: string, root: string): boolean {
   return attempt(() => Boolean(Bun.resolveSync(name, root)), false);
 }
+
+/** Bun prefers its own partial `undici` to an installed one, and no plugin can come before it. */
+export function useInstalledUndici(root: string): void {
+  const installed = attempt(() => Bun.resolveSync("undici/", root), undefined);
+  if (installed)
+    Object.defineProperties(
+      process.getBuiltinModule("undici") as object,
+      Object.getOwnPropertyDescriptors(require(installed)),
+    );
+}

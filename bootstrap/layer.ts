@@ -4,9 +4,12 @@ import { findExport, toService } from "../src/handlers/kinds.js";
 import { loadHandlerModule, parseHandlerName } from "../src/handlers/node/load-module.js";
 import { whyNotMapped } from "../src/runtime/code-file.js";
 import { namedError } from "../src/runtime/errors.js";
-import { providePackages, restartWithLayerPackages } from "./layer-packages.js";
+import { becomeBunIfChild } from "./children.js";
+import { providePackages, restartWithLayerPackages, useInstalledUndici } from "./layer-packages.js";
 import { start } from "./start.js";
 import { enterTaskRoot } from "./task-root.js";
+
+becomeBunIfChild();
 
 // This program runs in place of a code file only if the stub refused that file.
 const codeFile = process.argv[2]?.includes("/") ? process.argv[2] : undefined;
@@ -19,6 +22,7 @@ void start(async () => {
   const { modulePath, exportPath } = parseHandlerName(name);
   const root = enterTaskRoot();
   providePackages(root);
+  useInstalledUndici(root);
   const module = await loadHandlerModule(root, modulePath);
   // One layer serves many functions, so each may choose for itself.
   const stream = /^(on|true|1)$/i.test(process.env.BUNSTRAP_STREAM ?? String(BUNSTRAP_STREAM));

@@ -1,6 +1,7 @@
 // What a function and the layer both do, before any of the user's code loads.
 
 import { installAwsLambda } from "../src/handlers/node/awslambda.js";
+import { publishFetches } from "../src/handlers/node/fetch-channels.js";
 import { captureConsole, captureStreams } from "../src/log/capture.js";
 import { createLogging } from "../src/log/logging.js";
 import { processOutput } from "../src/log/output.js";
@@ -8,6 +9,8 @@ import { FetchTransport } from "../src/runtime/fetch-transport.js";
 import { run, takesSnapshot } from "../src/runtime/run.js";
 import type { Service } from "../src/runtime/service.js";
 import type { TransportClass } from "../src/runtime/transport.js";
+import { spawnChildrenAsBun } from "./children.js";
+import { mendTimeZone } from "./time-zone.js";
 
 const OUTSIDE_LAMBDA = `This is a bunstrap function: a custom runtime for AWS Lambda (provided.al2023).
 It takes its events from the Lambda Runtime API, and AWS_LAMBDA_RUNTIME_API is not set.
@@ -29,6 +32,11 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   captureStreams(logger);
   process.on("exit", () => logging.flush());
   installAwsLambda();
+  spawnChildrenAsBun();
+  mendTimeZone();
+  // Powertools and others take a function without this for one that is not on Lambda.
+  process.env.AWS_EXECUTION_ENV ??= "AWS_Lambda_bunstrap";
+  if (BUNSTRAP_TRACES_FETCH) publishFetches();
 
   // The build holds the JIT back until init is over, where Bun can: 1.4.2 cannot.
   await run(() => logging.observe(load).finally(() => Bun.unsafe.setJITPolicy?.(1)), {

@@ -41,8 +41,8 @@ function isUntouched(Class: ClientClass): boolean {
 async function rehearse(service: string, Class: ClientClass): Promise<void> {
   if (!isUntouched(Class)) return;
   const tls = process.getBuiltinModule("node:tls");
-  // This reads the root certificates.
-  new tls.TLSSocket(undefined as never, { secureContext: tls.createSecureContext() }).destroy();
+  // This reads the root certificates. There is no such socket, so nothing is sent.
+  tls.connect({ path: "/dev/null/none" }).on("error", () => {});
 
   const client = new Class({
     requestHandler: { handle: answer },

@@ -18,6 +18,8 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
   readonly include?: readonly string[];
   /** Packages to ship as files, with the target's binaries. */
   readonly external?: readonly string[];
+  /** Packages to bundle that the build would ship as files. */
+  readonly bundle?: readonly string[];
   /** Page packing. Default: true. */
   readonly pack?: boolean;
   /** One zip, a small zip on a layer that the stack shares, or a container image. Default: single. */
@@ -44,7 +46,10 @@ export class BunstrapFunction extends lambda.Function {
     } = props;
     const entry = path.resolve(props.entry);
     const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
-    const flags = [...runtimeFlags, ...toFlags({ handler, transport, stream, include, external, base })];
+    const flags = [
+      ...runtimeFlags,
+      ...toFlags({ handler, transport, stream, include, external, bundle: props.bundle, base }),
+    ];
     const isImage = props.package === "image";
     const code = isImage
       ? assets.imageCode(scope, `${id}Image`, entry, flags)

@@ -25,7 +25,8 @@ export class Environment {
   }
 
   get isLambda(): boolean {
-    return this.get("_HANDLER").isPresent();
+    // An image has no handler.
+    return ["_HANDLER", "AWS_LAMBDA_RUNTIME_API"].some((name) => this.get(name).isPresent());
   }
 
   get functionName(): string {

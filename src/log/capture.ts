@@ -83,7 +83,8 @@ function standardStream(fd: 1 | 2, logger: Logger): Writable {
     stream.write((args[0] as string | undefined) ?? "", done);
     return stream;
   };
-  return Object.assign(stream, { fd, isTTY: false, _isStdio: true, end });
+  // With a `write` that is not the class's, pino uses this stream, and not the descriptor with a queue of its own.
+  return Object.assign(stream, { write: stream.write.bind(stream), fd, isTTY: false, _isStdio: true, end });
 }
 
 function writable(write: (bytes: Buffer) => void): Writable {

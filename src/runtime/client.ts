@@ -123,8 +123,11 @@ export class RuntimeClient {
       // Lambda may hang up on an oversized body before we have read its 413.
       return isTooLarge(body) ? posting.catch(() => undefined) : posting;
     });
-    if (reply) this.#check(reply, route, sent > 1);
-    else this.#options.log("Runtime API Error", apiError(`The response is larger than ${MAX_RESPONSE_BYTES} bytes`));
+    if (reply && !(reply.status === 413 && isTooLarge(body))) this.#check(reply, route, sent > 1);
+    else {
+      const problem = `The ${route} has ${Buffer.byteLength(body)} bytes, and Lambda takes at most ${MAX_RESPONSE_BYTES}`;
+      this.#options.log("Runtime API Error", apiError(`${problem}. Send less, or stream it`));
+    }
     return reply;
   }
 

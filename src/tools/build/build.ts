@@ -22,6 +22,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   using scratch = scratchFolder("build");
   progress.step(`Compiling for ${target}`);
   const bundled = await runBundler({ options, target, scratch: scratch.path, outdir }, progress);
+  for (const line of bundled.notes) progress.note?.(line);
   const code = bundled.code.map((name): ZipEntry => {
     const compiled = readFileSync(join(scratch.path, name));
     const executable = target !== "node";

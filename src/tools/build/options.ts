@@ -18,7 +18,10 @@ export interface ProgramOptions {
   readonly stream?: boolean;
   /** Files, folders and globs, relative to the working directory. */
   readonly include?: readonly string[];
+  /** Packages to ship as files, or `*` for all. */
   readonly external?: readonly string[];
+  /** Packages to bundle, whatever they seem to do. */
+  readonly bundle?: readonly string[];
   /** An exact version. Default: the pinned one. */
   readonly bun?: string | undefined;
   /** Default: single. */
@@ -37,6 +40,7 @@ export interface BuildOptions extends ProgramOptions {
 export interface Progress {
   step(message: string): void;
   warn(message: string): void;
+  note?(message: string): void;
 }
 
 export function architectureOf(target: Target): Architecture {

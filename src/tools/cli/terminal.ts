@@ -39,6 +39,7 @@ export function interrupted(): Promise<void> {
 
 export const progress: Progress = {
   step: (message) => note(paint("dim", `${message}…`)),
+  note,
   warn: (message) => note(`${paint("yellow", "warning:")} ${message}`),
 };
 

@@ -4,8 +4,8 @@ import type { Variables } from "../../env/environment.js";
 import type { Settings } from "./settings.js";
 import { readEnvFile, type VariableValues } from "./variables.js";
 
-/** The shell's variables bring AWS credentials along, but must not pose as Lambda's own. */
-const LAMBDAS_OWN = /^(TZ$|_X_AMZN_|AWS_LAMBDA_(?!LOG_(FORMAT|LEVEL)$))/;
+/** The shell's variables bring AWS credentials along, but must not pose as Lambda's own, or lead to code that is not shipped. */
+const LAMBDAS_OWN = /^(TZ$|NODE_PATH$|NODE_OPTIONS$|BUN_OPTIONS$|_X_AMZN_|AWS_LAMBDA_(?!LOG_(FORMAT|LEVEL)$))/;
 
 export async function localVariables(settings: Settings, fromFlags: VariableValues | undefined): Promise<Variables> {
   const shell = Object.fromEntries(Object.entries(process.env).filter(([name]) => !LAMBDAS_OWN.test(name)));

@@ -21,6 +21,7 @@ const Fields = {
   layer: Type.Boolean(),
   include: Type.Array(Text),
   external: Type.Array(Text),
+  bundle: Type.Array(Text),
   zip: Type.Boolean(),
   pack: Type.Boolean(),
   package: Type.Enum(PACKAGINGS),

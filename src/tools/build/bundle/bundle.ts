@@ -1,15 +1,19 @@
 // One bundler configuration for the executable, for Node, and for the bundle that runs locally.
 
-import { join, relative } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
-import type { ProgramOptions } from "../options.js";
-import { keepErrorNames } from "./error-names.js";
+import type { ProgramOptions, Target } from "../options.js";
+import { type Installed, packageFolder } from "../packages/installed.js";
+import { amendmentsOf } from "../packages/needs.js";
+import { keepNames, namesBeforeRenaming } from "./class-names.js";
+import { followCreatedRequire } from "./created-require.js";
 import { apparentPath, ownSource } from "./own-source.js";
-import { packageNeeds } from "./package-needs.js";
+import { packageResolution, type Seen } from "./resolution.js";
 
 const SHOWN_PROBLEMS = 3;
+const ENTRY_LOADER = ".bunstrap-entry.js";
 
 /** Left alone, these would name the builder's folder or the executable's virtual one. */
 const TASK_PATHS = {
@@ -22,32 +26,56 @@ const TASK_PATHS = {
   "import.meta.url": "url",
 };
 
-export type Program = "function" | "layer" | "node";
+export interface Recipe {
+  readonly options: ProgramOptions;
+  /** Undefined is this machine's own Bun. */
+  readonly target: Target | undefined;
+  readonly isShipped: (found: Installed) => boolean;
+  readonly isIncluded: (file: string) => boolean;
+  /** What the last draft has shown: the code that is left of each module, and what the runtime must prepare for. */
+  readonly known?: {
+    readonly modules: ReadonlyMap<string, string>;
+    readonly fetches: boolean;
+    readonly tracesFetch: boolean;
+  };
+}
 
-export function bundle(program: Program, options: ProgramOptions, config: Partial<BuildConfig>): Promise<BuildOutput> {
+export function bundle(
+  recipe: Recipe,
+  config: Partial<BuildConfig>,
+  seen: Seen = { imports: [], missing: [] },
+): Promise<BuildOutput> {
+  const { options, target, known } = recipe;
+  const { entry } = options;
+  const isForNode = target === "node";
   const taskPaths = Object.entries(TASK_PATHS).map(([name, key]) => [name, `globalThis.bunstrapTask.${key}`]);
-  return runBundler({
+  const program = isForNode ? "node" : entry ? "function" : "layer";
+  return Bun.build({
     entrypoints: [apparentPath(join(PACKAGE_ROOT, "bootstrap", `${program}.ts`))],
     root: process.cwd(),
-    target: "bun",
+    target: isForNode ? "node" : "bun",
     format: "esm",
+    // Each lazy import becomes a module of its own, which costs nothing until it is needed.
+    splitting: !isForNode,
     // Names stay, because they are the error types and stack frames that people read.
     minify: { whitespace: true, syntax: true, identifiers: false, keepNames: true },
     sourcemap: "linked",
     metafile: true,
     env: "disable",
-    external: [...(options.external ?? [])],
-    plugins: options.entry
-      ? [entryPlugin(options.entry), ownSource(false), keepErrorNames, packageNeeds]
+    throw: false,
+    plugins: entry
+      ? [entryLoader(entry), ownSource(false), packageResolution(recipe.isShipped, isForNode, seen), amendments(recipe)]
       : [ownSource(true)],
     define: {
-      ...(options.entry && Object.fromEntries(taskPaths)),
-      // Bun would bake this one variable in, whatever `env` says.
+      ...(entry && Object.fromEntries(taskPaths)),
+      // Bun would bake these in, whatever `env` says.
       "process.env.NODE_ENV": "process.env.NODE_ENV",
       "process.env.BUN_ENV": "process.env.BUN_ENV",
-      BUNSTRAP_HANDLER: JSON.stringify((options.entry && options.handler) || ""),
+      BUNSTRAP_HANDLER: JSON.stringify((entry && options.handler) || ""),
+      BUNSTRAP_MODULE: JSON.stringify(basename(entry ?? "").split(".")[0]),
       BUNSTRAP_STREAM: String(options.stream ?? false),
-      BUNSTRAP_FETCHES: "true",
+      BUNSTRAP_FETCHES: String(known?.fetches ?? true),
+      BUNSTRAP_TRACES_FETCH: String(known?.tracesFetch ?? true),
       BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
     },
@@ -55,21 +83,47 @@ export function bundle(program: Program, options: ProgramOptions, config: Partia
   });
 }
 
-function entryPlugin(entry: string): BunPlugin {
+export function isEntryLoader(path: string): boolean {
+  return basename(path) === ENTRY_LOADER;
+}
+
+/** A file that a plugin resolves loses its tsconfig.json, so a stand-in beside the entry imports it. */
+function entryLoader(entry: string): BunPlugin {
   return {
     name: "the user's entry",
     setup(build) {
-      build.onResolve({ filter: /^bunstrap:entry$/ }, () => ({ path: entry }));
+      build.onResolve({ filter: /^bunstrap:entry$/ }, () => ({ path: join(dirname(entry), ENTRY_LOADER) }));
+      const contents = `export const loadEntry = () => import(${JSON.stringify(`./${basename(entry)}`)});`;
+      build.onLoad({ filter: /\.bunstrap-entry\.js$/ }, () => ({ contents, loader: "js" }));
     },
   };
 }
 
-async function runBundler(config: BuildConfig): Promise<BuildOutput> {
-  const result = await Bun.build({ ...config, throw: false });
-  if (result.success) return result;
-  const problems = result.logs.filter((log) => log.level === "error").map(describeProblem);
+function amendments({ known, target, isIncluded }: Recipe): BunPlugin {
+  return {
+    name: "amendments",
+    setup(build) {
+      build.onLoad({ filter: /\.[cm]?[jt]sx?$/ }, async ({ path, loader }) => {
+        const code = known?.modules.get(path);
+        const names = namesBeforeRenaming(code ?? "");
+        const steps = [
+          ...(names.size > 0 ? [(source: string): string => keepNames(source, path, names)] : []),
+          ...(packageFolder(path) ? [] : [(source: string): string => followCreatedRequire(source, path, isIncluded)]),
+          ...(target === "node" ? [] : amendmentsOf(path, code !== undefined)),
+        ];
+        if (steps.length === 0) return undefined;
+        const source = await Bun.file(path).text();
+        const contents = steps.reduce((text, step) => step(text), source);
+        return contents === source ? undefined : { contents, loader };
+      });
+    },
+  };
+}
+
+export function failure({ logs }: BuildOutput): UserError {
+  const problems = logs.filter((log) => log.level === "error").map(describeProblem);
   const more = problems.length > SHOWN_PROBLEMS ? [`and ${problems.length - SHOWN_PROBLEMS} more`] : [];
-  throw new UserError([...problems.slice(0, SHOWN_PROBLEMS), ...more].join("\n"));
+  return new UserError([...problems.slice(0, SHOWN_PROBLEMS), ...more].join("\n"));
 }
 
 export function placeOf({ position }: BuildMessage | ResolveMessage): string {

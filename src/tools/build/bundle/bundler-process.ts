@@ -1,13 +1,17 @@
 // The child process of `runBundler`.
 
 import { dirname, resolve } from "node:path";
-import { architectureOf, HOST_TARGET, type Progress } from "../options.js";
-import { packageFiles } from "../package/packages.js";
+import { architectureOf, type Progress } from "../options.js";
 import { includedFiles, type TaskFiles } from "../package/task-files.js";
+import { Shipping } from "../packages/choose.js";
+import { filesOf, mentionsOf, packageFolder } from "../packages/installed.js";
+import { placePackages } from "../packages/place.js";
+import { summary } from "../packages/summary.js";
+import type { Recipe } from "./bundle.js";
 import { type Bundled, type BundlerInput, type BundlerMessage, MESSAGE_MARK } from "./bundler.js";
 import { checkBundle } from "./checks.js";
 import { compile } from "./compile.js";
-import { inputsOf } from "./inputs.js";
+import { type Draft, makeDraft } from "./draft.js";
 import { pageGroups } from "./page-groups.js";
 
 const send = (message: BundlerMessage): void => console.log(`\n${MESSAGE_MARK}${JSON.stringify(message)}`);
@@ -17,28 +21,55 @@ const progress: Progress = {
   warn: (text) => send({ say: "warn", text }),
 };
 
-async function run(input: BundlerInput): Promise<Bundled> {
-  const { options, target, outdir } = input;
-  const { entry, include = [], external = [] } = options;
+async function run({ options, target, scratch, outdir, executablePath }: BundlerInput): Promise<Bundled> {
+  const { entry, include = [] } = options;
   const included = includedFiles(include, entry, outdir);
-  const packages = await packageFiles(external, {
-    from: entry ? dirname(entry) : process.cwd(),
-    architecture: architectureOf(target ?? HOST_TARGET),
-    progress,
-  });
-  // In a layer, that is where functions look for packages.
-  const prefix = entry ? "" : "nodejs/";
-  const files: TaskFiles = new Map([
-    ...included,
-    ...[...packages].map(([name, source]) => [prefix + name, source] as const),
-  ]);
+  const includedPaths = new Set(included.values());
+  const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
+  const recipe: Recipe = {
+    options,
+    target,
+    isShipped: (it) => shipping.isShipped(it),
+    isIncluded: (file) => includedPaths.has(file),
+  };
+  await shipping.begin();
+  const draft = entry ? await settledDraft(recipe, shipping) : undefined;
+  const packages = placePackages(shipping.roots(draft), shipping.graph, shipping.destination, scratch);
 
-  const { code, metafile } = await compile(input);
-  if (entry) await checkBundle({ options: { ...options, entry }, metafile, files, target }, progress);
+  if (!entry || !draft) {
+    // That is where functions look for a layer's packages.
+    const files = [...included, ...[...packages].map(([name, source]) => [`nodejs/${name}`, source] as const)];
+    return { code: await compile(recipe, scratch, executablePath), files, sources: [], groups: [], notes: [] };
+  }
+
+  const files: TaskFiles = new Map([...included, ...packages]);
+  await checkBundle({ options: { ...options, entry }, draft, files, target }, progress);
+  const groups = pageGroups(draft, packages.size > 0);
+  const tracesFetch =
+    draft.modules.values().some((code) => code.includes("undici:")) ||
+    shipping.graph.keys().some((folder) => mentionsOf(folder).namesFetchChannels);
+  const known = { modules: draft.modules, fetches: groups.includes("fetch"), tracesFetch };
+  const code = await compile({ ...recipe, known }, scratch, executablePath);
   // A new file in such a folder would be included too.
-  const folders = [...included.values()].filter((path) => !include.some((it) => resolve(it) === path)).map(dirname);
-  const sources = [...new Set([...inputsOf(metafile), ...included.values(), ...folders])];
-  return { code, files: [...files], sources, groups: pageGroups(metafile, packages.size > 0) };
+  const folders = [...includedPaths].filter((path) => !include.some((it) => resolve(it) === path)).map(dirname);
+  const sources = [
+    ...new Set([...draft.inputs, ...includedPaths, ...folders, ...[...shipping.graph.keys()].flatMap(workspaceFiles)]),
+  ];
+  return { code, files: [...files], sources, groups, notes: summary(shipping, draft, files) };
+}
+
+/** Shipping a package changes the bundle, which can show that another must be shipped. */
+async function settledDraft(recipe: Recipe, shipping: Shipping): Promise<Draft> {
+  for (;;) {
+    const draft = await makeDraft(recipe);
+    if (await shipping.learnFrom(draft)) continue;
+    if (draft.problem) throw draft.problem;
+    return draft;
+  }
+}
+
+function workspaceFiles(folder: string): string[] {
+  return packageFolder(folder) ? [] : filesOf(folder).map((file) => resolve(folder, file));
 }
 
 await run(await Bun.stdin.json()).then(

@@ -24,6 +24,8 @@ export interface Bundled {
   readonly files: readonly (readonly [string, string])[];
   /** The files and folders on which the result depends. */
   readonly sources: readonly string[];
+  /** Lines for the user, on where its packages went. */
+  readonly notes: readonly string[];
   readonly groups: readonly GroupName[];
 }
 
@@ -32,7 +34,9 @@ export interface BundlerInput extends BundlerTask {
 }
 
 export type BundlerMessage =
-  { readonly say: keyof Progress; readonly text: string } | { readonly result: Bundled } | { readonly problem: string };
+  | { readonly say: "step" | "warn"; readonly text: string }
+  | { readonly result: Bundled }
+  | { readonly problem: string };
 
 /** A function must not depend on stray files or on installs at run time, and neither must its build. */
 export const BUN_FLAGS = ["--no-install", "--no-env-file"];
@@ -45,7 +49,8 @@ export async function runBundler(task: BundlerTask, progress: Progress): Promise
   const input: BundlerInput = { ...task, executablePath };
   const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "bundler-process.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),
-    env: process.env,
+    // These would decide how JSX is compiled, and where packages are found.
+    env: { ...process.env, NODE_ENV: "production", BUN_ENV: undefined, NODE_PATH: undefined, BUN_OPTIONS: undefined },
   });
   let partial = "";
   for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {

@@ -1,32 +1,34 @@
 // Finds, at build time, what would only fail once deployed.
 
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import type { BuildMetafile } from "bun";
 import { UserError } from "../../user-error.js";
 import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
 import { elfArchitecture } from "../pack/elf.js";
-import { isPlatformPackage, readManifest } from "../package/packages.js";
 import type { TaskFiles } from "../package/task-files.js";
+import { hazardsIn } from "../packages/hazards.js";
+import { isCode, packageFolder } from "../packages/installed.js";
 import { placeOf } from "./bundle.js";
-import { inputsOf, ownSources } from "./inputs.js";
-import { packageFolder } from "./package-paths.js";
+import type { Draft } from "./draft.js";
 
 export interface Bundled {
   readonly options: ProgramOptions & { readonly entry: string };
-  readonly metafile: BuildMetafile;
+  readonly draft: Draft;
   readonly files: TaskFiles;
   /** Undefined for a bundle that runs on this machine. */
   readonly target: Target | undefined;
 }
 
-const WORKER = /\bnew\s+Worker\(\s*(?:new\s+URL\(\s*)?["'`](\.[^"'`$]+)["'`]/g;
+/** In bundled code, where comments are gone and quotes are alike. */
+const STARTS_FILE = /\b(new (?:\w+\.)?Worker\d*|fork\d*)\(\s*(?:new URL\d*\(\s*)?"(\.[^"]+)"/g;
 
 export async function checkBundle(bundled: Bundled, progress: Progress): Promise<void> {
+  const own = [...bundled.draft.modules].filter(([path]) => !packageFolder(path) && isCode(path));
   checkExport(bundled, progress);
-  checkNativeCode(inputsOf(bundled.metafile), bundled);
-  for (const path of ownSources(bundled.metafile)) checkSource(path, bundled, progress);
-  await checkComputedImports(bundled, progress);
+  checkAddons(bundled);
+  for (const [path, code] of own) checkModule(path, code, bundled, progress);
+  if (own.some(([, code]) => hazardsIn(code).includes("computes its imports")))
+    await checkComputedImports(bundled, progress);
 }
 
 function checkExport({ options: { entry, handler } }: Bundled, progress: Progress): void {
@@ -48,49 +50,39 @@ function checkExport({ options: { entry, handler } }: Bundled, progress: Progres
   throw new UserError(`${relative(".", entry)} has no export "${wanted}" and no default export. ${found}`);
 }
 
-function checkNativeCode(inputs: readonly string[], { target }: Bundled): void {
-  const embedded = inputs.filter((path) => path.endsWith(".node"));
-  for (const folder of new Set(inputs.map(packageFolder))) {
-    if (!folder || !existsSync(join(folder, "package.json"))) continue;
-    const { name, optionalDependencies = {} } = readManifest(folder);
-    const hasAddon = ["binding.gyp", "prebuilds"].some((file) => existsSync(join(folder, file)));
-    if (
-      Object.keys(optionalDependencies).some((dependency) => isPlatformPackage(dependency, "x64")) ||
-      (hasAddon && !embedded.some((path) => path.startsWith(folder)))
-    ) {
-      throw new UserError(
-        `${name} has native code, which cannot be bundled. Ship it beside the function: --external ${name}`,
-      );
-    }
-  }
+function checkAddons({ draft, target }: Bundled): void {
   const architecture = target && architectureOf(target);
-  const wrong = architecture && embedded.find((path) => elfArchitecture(readFileSync(path)) !== architecture);
+  const wrong =
+    architecture &&
+    draft.inputs.find((path) => path.endsWith(".node") && elfArchitecture(readFileSync(path)) !== architecture);
   if (wrong)
     throw new UserError(
       `${relative(".", wrong)} is not built for Linux on ${architecture}. Rebuild it, or choose another --target`,
     );
 }
 
-function checkSource(path: string, { files, target }: Bundled, progress: Progress): void {
-  const { source, transpiler } = readModule(path);
-  // Transpiled, so that comments and types do not count.
-  const code = transpiler.transformSync(source);
+function checkModule(path: string, code: string, { options, files, target }: Bundled, progress: Progress): void {
   const shown = relative(".", path);
-  for (const [, worker = ""] of code.matchAll(WORKER)) {
-    if (files.has(join(worker).replaceAll("\\", "/"))) continue;
-    throw new UserError(
-      `${shown} starts the worker ${worker}, which is not bundled. Ship it: --include ${relative(".", join(dirname(path), worker))}`,
-    );
+  for (const [, how = "", file = ""] of code.matchAll(STARTS_FILE)) {
+    if (files.has(join(file).replaceAll("\\", "/"))) continue;
+    const problem = `${shown} starts the ${how.startsWith("fork") ? "child" : "worker"} ${file}, which is not bundled. Ship it: --include ${relative(".", join(dirname(path), file))}`;
+    if (how.startsWith("fork")) progress.warn(problem);
+    else throw new UserError(problem);
   }
-  if (target === "node" && /(?<![\w.$"'`])Bun\.\w|["']bun(:\w+)?["']/.test(code) && !/typeof Bun\b/.test(code)) {
+  if (target === "node" && /(?<![\w.$"'`])Bun\.\w|["']bun(:\w+)?["']/.test(code) && !/typeof Bun\b/.test(code))
     throw new UserError(`${shown} uses Bun's own API, which Node lacks. Use Node's instead, or a Bun --target`);
-  }
-  if (files.size === 0 && /\b__dirname\b|\bimport\.meta\.dir/.test(code)) {
+
+  if (!hazardsIn(code).includes("reads its own files")) return;
+  const route = relative(dirname(options.entry), dirname(path)).replaceAll("\\", "/");
+  if (!options.include?.length)
     progress.warn(`${basename(path)} looks for files beside itself, and none are shipped. Add them with --include`);
-  }
+  else if (route)
+    progress.warn(
+      `${shown} looks for files beside itself, but in the bundle __dirname and its kin are the task root. Give an included file's whole path from there`,
+    );
 }
 
-/** Only in the user's own code: packages often have such imports on paths that never run. */
+/** Only in the user's own code: a package with such imports is shipped as files. */
 async function checkComputedImports({ options, files }: Bundled, progress: Progress): Promise<void> {
   const { logs } = await Bun.build({
     entrypoints: [options.entry],

@@ -1,39 +1,39 @@
 // Makes the code of a function: an executable, a module for Node, or a bundle that runs locally.
 
-import { basename, join } from "node:path";
-import type { BuildMetafile, BuildOutput } from "bun";
-import { bundle } from "./bundle.js";
-import type { BundlerInput } from "./bundler.js";
+import { join, relative } from "node:path";
+import type { BuildConfig } from "bun";
+import { bundle, failure, type Recipe } from "./bundle.js";
 
-export interface Compiled {
-  /** The entry point comes first. */
-  readonly code: readonly string[];
-  readonly metafile: BuildMetafile;
+/** Returns the files that it wrote into `folder`, the entry point first. */
+export async function compile(recipe: Recipe, folder: string, executablePath: string | undefined): Promise<string[]> {
+  const built = await bundle(recipe, configOf(recipe, folder, executablePath));
+  if (!built.success) throw failure(built);
+  return recipe.target?.startsWith("bun") ? ["bootstrap"] : built.outputs.map(({ path }) => relative(folder, path));
 }
 
-export async function compile({ options, target, scratch, executablePath }: BundlerInput): Promise<Compiled> {
+function configOf(
+  { options, target }: Recipe,
+  folder: string,
+  executablePath: string | undefined,
+): Partial<BuildConfig> {
+  // In a folder of its own, so that as in an executable, a relative path leads to no shipped file.
   if (!target)
-    return written(
-      await bundle("function", options, { outdir: scratch, splitting: true, naming: { entry: "bootstrap.mjs" } }),
-    );
+    return {
+      outdir: join(folder, ".bunstrap"),
+      naming: { entry: "bootstrap.mjs" },
+      publicPath: join(folder, ".bunstrap/"),
+    };
   if (target === "node") {
-    const built = await bundle("node", options, {
-      target,
-      outdir: scratch,
-      naming: { entry: "index.mjs" },
-      // The one place where `import.meta` is not rewritten, and it runs before the bundler's own helpers.
-      banner:
-        "globalThis.bunstrapTask = { dir: import.meta.dirname, path: import.meta.filename, url: import.meta.url };",
-    });
-    return written(built);
+    // The one place where `import.meta` is not rewritten, and it runs before the bundler's own helpers.
+    const banner =
+      "globalThis.bunstrapTask = { dir: import.meta.dirname, path: import.meta.filename, url: import.meta.url };";
+    return { outdir: folder, naming: { entry: "index.mjs" }, banner };
   }
-  const { metafile } = await bundle(options.entry ? "function" : "layer", options, {
+  return {
     bytecode: true,
-    // Each lazy import becomes a module of its own, which costs nothing until it is needed.
-    splitting: true,
     compile: {
       target,
-      outfile: join(scratch, "bootstrap"),
+      outfile: join(folder, "bootstrap"),
       ...(executablePath && { executablePath }),
       // Code that runs once never repays the JIT. The program goes back to normal after init.
       jitPolicy: 32,
@@ -44,10 +44,5 @@ export async function compile({ options, target, scratch, executablePath }: Bund
       autoloadPackageJson: true,
       autoloadTsconfig: !options.entry,
     },
-  });
-  return { code: ["bootstrap"], metafile: metafile as BuildMetafile };
-}
-
-function written({ outputs, metafile }: BuildOutput): Compiled {
-  return { code: outputs.map(({ path }) => basename(path)), metafile: metafile as BuildMetafile };
+  };
 }

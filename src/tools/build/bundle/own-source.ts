@@ -2,13 +2,13 @@
 // names of its chunks. So that the bytes do not depend on where bunstrap is installed, its own
 // source always appears in one place.
 
-import { dirname, join, relative, sep } from "node:path";
+import { dirname, join, relative } from "node:path";
 import type { BunPlugin } from "bun";
 import { attempt } from "../../../runtime/errors.js";
 import { isOurs, PACKAGE_ROOT } from "../../package-root.js";
-import { packageFolder, packageName } from "./package-paths.js";
+import { packageFolder, packageName } from "../packages/installed.js";
 
-const HOME = join(process.cwd(), "node_modules", ".bunstrap") + sep;
+export const VIRTUAL_HOME = join(process.cwd(), "node_modules", ".bunstrap");
 
 /** From where a file appears to where it is. */
 const realPaths = new Map<string, string>();
@@ -19,9 +19,8 @@ export function realPathOf(path: string): string {
 
 export function apparentPath(real: string): string {
   const folder = isOurs(real) ? undefined : packageFolder(real);
-  const path =
-    HOME +
-    (folder ? join("node_modules", packageName(real) ?? "", relative(folder, real)) : relative(PACKAGE_ROOT, real));
+  const inPackage = folder && join("node_modules", packageName(real) ?? "", relative(folder, real));
+  const path = join(VIRTUAL_HOME, inPackage ?? relative(PACKAGE_ROOT, real));
   realPaths.set(path, real);
   return path;
 }
@@ -46,7 +45,7 @@ export function ownSource(withPackages: boolean): BunPlugin {
         const real = installed && !isOurs(installed) ? undefined : (installed ?? find(path, PACKAGE_ROOT));
         return real ? place(real) : undefined;
       });
-      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/]/ }, async ({ path, loader }) => ({
+      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/](?!shipped)/ }, async ({ path, loader }) => ({
         contents: await Bun.file(realPathOf(path)).text(),
         loader,
       }));

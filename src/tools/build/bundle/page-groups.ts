@@ -1,28 +1,29 @@
 // Guesses from a bundle which kinds of work its start will do.
 
-import { readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import type { BuildMetafile } from "bun";
-import { isOurs } from "../../package-root.js";
 import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../pack/groups.js";
-import { inputsOf } from "./inputs.js";
-import { packageName } from "./package-paths.js";
+import { mentionsIn, packageName } from "../packages/installed.js";
+import type { Draft } from "./draft.js";
 
 /** The SDK mentions everything and uses little of it, so its needs are known and not guessed. */
 const SDK = /^@(aws-sdk|aws-crypto|smithy)\//;
 
-export function pageGroups(metafile: BuildMetafile, shipsPackages: boolean): GroupName[] {
-  const inputs = inputsOf(metafile).filter((path) => !isOurs(path) && packageName(path) !== "typebox");
-  const packages = new Set(inputs.flatMap((path) => packageName(path) ?? []));
-  const code = inputs
-    .filter((path) => /\.[cm]?[jt]sx?$/.test(path) && !SDK.test(packageName(path) ?? ""))
-    .map((path) => readFileSync(path, "utf8"))
+export function pageGroups({ modules }: Draft, shipsPackages: boolean): GroupName[] {
+  const packages = new Set([...modules.keys()].flatMap((path) => packageName(path) ?? []));
+  packages.delete("typebox");
+  const code = [...modules]
+    .filter(([path]) => !SDK.test(packageName(path) ?? "") && packageName(path) !== "typebox")
+    .map(([, text]) => text)
     .join("\n");
   const known: Partial<Record<GroupName, boolean>> = {
     libraries:
       packages.size > 0 ||
-      Object.values(metafile.inputs).some(({ imports }) => imports.some(({ path }) => isBuiltin(path))),
+      code.includes('"node:') ||
+      mentionsIn([code.replaceAll("__require(", "require(")])
+        .imported.values()
+        .some(isBuiltin),
     sdk: shipsPackages || packages.values().some((name) => SDK.test(name)),
+    fetch: code.includes("loadSecrets"),
     s3: packages.has("@aws-sdk/client-s3"),
     files: shipsPackages,
     sockets: shipsPackages,

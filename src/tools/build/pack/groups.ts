@@ -15,7 +15,7 @@ export const GROUPS = {
   plain: { gap: 3 },
   libraries: { gap: 3, sign: /\b(fetch|Response|URL|crypto|Bun|awslambda)\b/ },
   sdk: { gap: 3, sign: new RegExp(module("https|tls")) },
-  fetch: { gap: 4, sign: /(?<![\w.]|async )fetch\(|globalThis\.fetch\b|["']bunstrap\/secrets["']/ },
+  fetch: { gap: 4, sign: /(?<![\w.]|async )fetch\(|globalThis\.fetch\b/ },
   s3: { gap: 4 },
   signatures: { gap: 4, sign: /\bsubtle\b|\bcreate(Hash|Hmac|Sign|Verify|Cipheriv|Decipheriv)\b/ },
   errors: { gap: 16 },

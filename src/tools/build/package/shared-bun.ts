@@ -8,7 +8,7 @@ import { scratchFolder } from "../../scratch.js";
 import { runBundler } from "../bundle/bundler.js";
 import type { BuildOptions, Progress } from "../options.js";
 import { sharedExecutable } from "../pack/executable.js";
-import { requirePackage } from "./packages.js";
+import { requirePackage } from "../packages/installed.js";
 import { filesUnder } from "./task-files.js";
 import { zip } from "./zip.js";
 

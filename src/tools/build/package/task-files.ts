@@ -1,6 +1,18 @@
 // The files that ship beside the code, in the task root.
 
-import { chmodSync, cpSync, existsSync, readFileSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
@@ -41,9 +53,18 @@ function expand(pattern: string): string[] {
 }
 
 /** Relative paths, sorted. Links are followed, as a zip should hold what they point to. */
-export function filesUnder(folder: string): string[] {
-  const names = [...new Bun.Glob("**").scanSync({ cwd: folder, dot: true, followSymlinks: true })];
-  return names.map((name) => name.replaceAll("\\", "/")).sort();
+export function filesUnder(folder: string, skipped: readonly string[] = []): string[] {
+  const under = (prefix: string, outer: readonly string[]): string[] => {
+    const real = realpathSync(join(folder, prefix));
+    if (outer.includes(real)) return [];
+    return readdirSync(real, { withFileTypes: true }).flatMap((entry) => {
+      const name = prefix + entry.name;
+      const kind = entry.isSymbolicLink() ? statSync(join(real, entry.name), { throwIfNoEntry: false }) : entry;
+      if (skipped.includes(name)) return [];
+      return kind?.isDirectory() ? under(`${name}/`, [...outer, real]) : kind?.isFile() ? [name] : [];
+    });
+  };
+  return under("", []).sort();
 }
 
 function isInside(folder: string, path: string): boolean {
@@ -54,7 +75,8 @@ function isInside(folder: string, path: string): boolean {
 export function copyInto(folder: string, files: TaskFiles): void {
   for (const [name, source] of files) {
     if (join(folder, name) === source) continue;
-    cpSync(source, join(folder, name), { dereference: true });
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    copyFileSync(source, join(folder, name));
     // Another tool may zip this folder, and Lambda reads it as another user.
     chmodSync(join(folder, name), statSync(source).mode & 0o111 ? 0o755 : 0o644);
   }

@@ -22,7 +22,8 @@ export function addProgramFlags(command: Command): Command {
     .option("--stream", "stream a fetch handler's responses")
     .option("--no-stream", "buffer them")
     .option("--include <path>", "ship a file, folder or glob beside the code (repeatable)", append)
-    .option("--external <package>", "ship a package as files, with the target's binaries (repeatable)", append)
+    .option("--external <package>", "ship a package as files, or '*' for all (repeatable)", append)
+    .option("--bundle <package>", "bundle a package that the build would ship as files (repeatable)", append)
     .option("--bun <version>", `the Bun that compiles and runs the function (default: ${Bun.version})`);
 }
 
@@ -62,9 +63,19 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
   return { ...programOptions(settings), target, outdir: resolve(outdir), zip, pack, package: packaging, base };
 }
 
-function codeSettings({ handler, transport, stream, include, external, bun }: Settings): Omit<ProgramOptions, "entry"> {
+function codeSettings({
+  handler,
+  transport,
+  stream,
+  include,
+  external,
+  bundle,
+  bun,
+}: Settings): Omit<ProgramOptions, "entry"> {
+  const both = bundle?.find((name) => external?.includes(name));
+  if (both) throw new UserError(`${both} is named by both --bundle and --external. Keep one`);
   if (bun) checkBunVersion(bun);
-  return { handler, transport, stream, include, external, bun };
+  return { handler, transport, stream, include, external, bundle, bun };
 }
 
 function findEntry(given: string | undefined): string {

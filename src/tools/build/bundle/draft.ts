@@ -1,0 +1,80 @@
+// A readable trial bundle, which shows what the function really uses before it is compiled.
+
+import { relative, resolve } from "node:path";
+import type { BuildMetafile, BuildOutput } from "bun";
+import { isOurs } from "../../package-root.js";
+import { UserError } from "../../user-error.js";
+import { packageFolder } from "../packages/installed.js";
+import { bundle, failure, isEntryLoader, type Recipe } from "./bundle.js";
+import { realPathOf, VIRTUAL_HOME } from "./own-source.js";
+import type { PackageImport, Seen } from "./resolution.js";
+
+export interface Draft {
+  /** The files of the user and of packages that the bundler read. */
+  readonly inputs: readonly string[];
+  /** What is left of each of them in the bundle, if anything. */
+  readonly modules: ReadonlyMap<string, string>;
+  readonly imports: readonly PackageImport[];
+  /** Files of packages that Node would load, and that the bundler cannot take. */
+  readonly unbundlable: readonly string[];
+  /** Set if there is no bundle. */
+  readonly problem?: UserError;
+}
+
+export async function makeDraft(recipe: Recipe): Promise<Draft> {
+  const seen: Seen = { imports: [], missing: [] };
+  const built = await bundle(recipe, { minify: { syntax: true, keepNames: true }, sourcemap: "none" }, seen);
+  if (!built.success) {
+    const errors = built.logs.filter(
+      (log) => log.level === "error" && !("specifier" in log && /^[^./#]/.test(log.specifier)),
+    );
+    const unbundlable = errors.map(({ position }) => resolve(position?.file ?? "")).filter(packageFolder);
+    return { inputs: [], modules: new Map(), imports: seen.imports, unbundlable, problem: failure(built) };
+  }
+  const metafile = built.metafile as BuildMetafile;
+  const modules = await modulesOf(built, metafile);
+  const isUsed = ({ importer }: { importer: string }): boolean => modules.has(importer) || !packageFolder(importer);
+  const missing = seen.missing.filter(isUsed);
+  const eager = loadedAtStart(metafile, recipe.options.entry ?? "");
+  const fatal = missing.find(({ importer }) => eager.has(importer));
+  if (fatal)
+    throw new UserError(`${relative(".", fatal.importer)}: cannot find "${fatal.specifier}". Install the package`);
+  return {
+    inputs: Object.keys(metafile.inputs)
+      .map((path) => resolve(path))
+      .filter(isTheirs),
+    modules,
+    imports: seen.imports,
+    // The bundler would lift such an import to where it fails the whole function.
+    unbundlable: missing.map(({ importer }) => importer),
+  };
+}
+
+function isTheirs(path: string): boolean {
+  return !isOurs(realPathOf(path)) && !path.startsWith(VIRTUAL_HOME) && !isEntryLoader(path);
+}
+
+/** Unless it minifies white space, the bundler puts a comment with its path above each module. */
+async function modulesOf({ outputs }: BuildOutput, { inputs }: BuildMetafile): Promise<Map<string, string>> {
+  const modules = new Map<string, string>();
+  for (const output of outputs.filter(({ kind }) => kind === "entry-point" || kind === "chunk")) {
+    let path: string | undefined;
+    for (const part of (await output.text()).split(/^(?=\/\/ )/m)) {
+      const [heading = ""] = part.split("\n", 1);
+      const isHeading = Object.hasOwn(inputs, heading.slice(3));
+      if (isHeading) path = resolve(heading.slice(3));
+      if (path && isTheirs(path))
+        modules.set(path, (modules.get(path) ?? "") + part.slice(isHeading ? heading.length : 0));
+    }
+  }
+  return modules;
+}
+
+function loadedAtStart({ inputs }: BuildMetafile, entry: string): Set<string> {
+  const imports = new Map(Object.entries(inputs).map(([path, input]) => [resolve(path), input.imports]));
+  const loaded = new Set([entry]);
+  for (const path of loaded) {
+    for (const next of imports.get(path) ?? []) if (next.kind === "import-statement") loaded.add(resolve(next.path));
+  }
+  return loaded;
+}

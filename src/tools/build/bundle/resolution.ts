@@ -1,0 +1,110 @@
+// Decides what each import of a package means: code for the bundle, or something to load at run time.
+
+import { readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
+import { dirname, join, sep } from "node:path";
+import type { BunPlugin, OnResolveArgs, OnResolveResult } from "bun";
+import { attempt } from "../../../runtime/errors.js";
+import {
+  findPackage,
+  type Installed,
+  nameIn,
+  packageFolder,
+  packageName,
+  readManifest,
+  scopeOf,
+} from "../packages/installed.js";
+import { fileInsteadOf } from "../packages/needs.js";
+import { BUN_STAND_INS, entryForNode, installedSpecifier } from "../packages/node-entries.js";
+import { VIRTUAL_HOME } from "./own-source.js";
+
+export interface PackageImport extends Installed {
+  readonly importer: string;
+  /** By `require.resolve`, which needs a real file. */
+  readonly isResolvedOnly: boolean;
+}
+
+/** What the plugin has seen. */
+export interface Seen {
+  readonly imports: PackageImport[];
+  /** The `import` statements of packages that name a package that is not installed. */
+  readonly missing: { readonly importer: string; readonly specifier: string }[];
+}
+
+const FORWARDERS = join(VIRTUAL_HOME, "shipped") + sep;
+
+export function packageResolution(isShipped: (found: Installed) => boolean, isForNode: boolean, seen: Seen): BunPlugin {
+  function resolve({ path: specifier, importer, kind }: OnResolveArgs): OnResolveResult | undefined {
+    const atRunTime = { path: specifier, external: true };
+    if (importer.startsWith(FORWARDERS)) return atRunTime;
+    const [from, user, isRequire] = [dirname(importer), packageFolder(importer), kind.startsWith("require")];
+    if (specifier.startsWith("#"))
+      return found(user && !isForNode ? entryForNode(user, packageName(user) ?? "", specifier, isRequire) : undefined);
+    const name = nameIn(specifier);
+    const hasStandIn = BUN_STAND_INS.includes(specifier);
+    const isResolvedOnly = kind === "require-resolve";
+    if (!name) return undefined;
+    if (!hasStandIn && (isBuiltin(specifier) || name === "bun")) return undefined;
+
+    const folder = findPackage(name, from);
+    if (folder && folder !== user) seen.imports.push({ name, folder, importer, isResolvedOnly });
+    if (folder && (isResolvedOnly || isShipped({ name, folder }))) {
+      const path = hasStandIn && !isForNode ? installedSpecifier(name, folder) : specifier;
+      const isHoisted = kind === "import-statement" && isCommonJs(hasStandIn ? `${name}/` : specifier, from);
+      return isHoisted ? { path: `${FORWARDERS}${encodeURIComponent(path)}.cjs` } : { path, external: true };
+    }
+
+    const forNode = folder && !isForNode && entryForNode(folder, name, `.${specifier.slice(name.length)}`, isRequire);
+    if (forNode) return { path: forNode };
+    if (hasStandIn) return found(folder && !isForNode ? locate(`${name}/`, from) : undefined);
+    if (!user && !name.startsWith("@")) return undefined;
+    const file = locate(specifier, from);
+    if (file || !user) return found(file && fileInsteadOf(file));
+
+    // As on Node, it throws when it is loaded. One that the package cannot do without is an error now.
+    if (
+      !folder &&
+      name in (readManifest(user).dependencies ?? {}) &&
+      !(name in (readManifest(user).optionalDependencies ?? {}))
+    )
+      return undefined;
+    if (folder && isRequire && attempt(() => require.resolve(specifier, { paths: [from] }), undefined))
+      return undefined;
+    if (kind === "import-statement") seen.missing.push({ importer, specifier });
+    return atRunTime;
+  }
+
+  return {
+    name: "packages",
+    setup(build) {
+      build.onResolve({ filter: /^[^./]/ }, (args) => (args.kind.startsWith("entry") ? undefined : resolve(args)));
+      // The bundler would write the builder's own path in.
+      build.onResolve({ filter: /^\./ }, ({ path, kind }) =>
+        kind === "require-resolve" ? { path, external: true } : undefined,
+      );
+      // The bundler lifts an `import` of a shipped package above all bundled code, such as a tracer's
+      // set-up. A `require` stays in its place.
+      build.onLoad({ filter: /[\\/]\.bunstrap[\\/]shipped[\\/]/ }, ({ path }) => ({
+        contents: `const loaded = require(${JSON.stringify(decodeURIComponent(path.slice(FORWARDERS.length, -".cjs".length)))}); module.exports = loaded;`,
+        loader: "js",
+      }));
+    },
+  };
+}
+
+const found = (path: string | undefined): OnResolveResult | undefined => (path ? { path } : undefined);
+
+function locate(specifier: string, from: string): string | undefined {
+  return attempt(() => Bun.resolveSync(specifier, from), undefined);
+}
+
+/** Whether `import` and `require` load one and the same CommonJS file. */
+function isCommonJs(specifier: string, from: string): boolean {
+  const file = locate(specifier, from);
+  if (!file || file !== attempt(() => require.resolve(specifier, { paths: [from] }), undefined)) return false;
+  if (!file.endsWith(".js")) return file.endsWith(".cjs");
+  return (
+    readManifest(scopeOf(dirname(file))).type !== "module" &&
+    new Bun.Transpiler().scan(readFileSync(file)).exports.length === 0
+  );
+}

@@ -1,0 +1,126 @@
+// Packages as they lie on disk, in npm's, Bun's and pnpm's layouts alike.
+
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { UserError } from "../../user-error.js";
+import { filesUnder } from "../package/task-files.js";
+
+type Versions = Readonly<Record<string, string>>;
+
+export interface Manifest {
+  readonly name?: string;
+  readonly version?: string;
+  readonly type?: string;
+  readonly exports?: unknown;
+  readonly imports?: unknown;
+  readonly dependencies?: Versions;
+  readonly devDependencies?: Versions;
+  readonly optionalDependencies?: Versions;
+  readonly peerDependencies?: Versions;
+  readonly peerDependenciesMeta?: Readonly<Record<string, { readonly optional?: boolean }>>;
+  readonly os?: string | string[];
+  readonly cpu?: string | string[];
+  readonly libc?: string | string[];
+}
+
+/** A package by the name under which it is imported, and its real folder. */
+export interface Installed {
+  readonly name: string;
+  readonly folder: string;
+}
+
+/** For a process that makes one build, during which nothing is installed. */
+function remembered<T>(read: (key: string) => T): (key: string) => T {
+  const known = new Map<string, T>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, read(key));
+    return known.get(key) as T;
+  };
+}
+
+export const readManifest = remembered((folder): Manifest => {
+  const path = join(folder, "package.json");
+  return existsSync(path) ? JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")) : {};
+});
+
+/** The folder of the nearest package.json, from `folder` up. */
+export function scopeOf(folder: string): string {
+  return existsSync(join(folder, "package.json")) || folder === dirname(folder) ? folder : scopeOf(dirname(folder));
+}
+
+/** Undefined for a file that is in no package, as those of a workspace are not. */
+export function packageFolder(path: string): string | undefined {
+  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/.][^\\/]*/.exec(path)?.[0];
+}
+
+export function packageName(path: string): string | undefined {
+  return packageFolder(path)?.replaceAll("\\", "/").split("/node_modules/").at(-1);
+}
+
+/** `@a/b` of `@a/b/c`. Undefined for a path, or a specifier with a scheme. */
+export function nameIn(specifier: string): string | undefined {
+  return /^(@[\w.~-]+\/)?\w[\w.~-]*(?=\/|$)/.exec(specifier)?.[0];
+}
+
+export function findPackage(name: string, from: string): string | undefined {
+  const candidate = join(from, "node_modules", name);
+  if (existsSync(join(candidate, "package.json"))) return realpathSync(candidate);
+  return from === dirname(from) ? undefined : findPackage(name, dirname(from));
+}
+
+export function requirePackage(name: string, from: string): string {
+  const folder = findPackage(name, from);
+  if (!folder) throw new UserError(`The package ${name} is not installed, so it cannot be shipped. Install it first`);
+  return folder;
+}
+
+/** Without the packages inside it, and without what only tools read. */
+export const filesOf = remembered((folder): string[] => {
+  // TypeScript itself reads declarations as it runs.
+  const unread = readManifest(folder).name === "typescript" ? /\.map$/ : /\.(d\.[cm]?ts(\.map)?|[cm]?js\.map)$/;
+  return filesUnder(folder, ["node_modules", ".git"]).filter((file) => !unread.test(file));
+});
+
+export interface Mentions {
+  /** Every text in quotes that could be a package's name. */
+  readonly quoted: ReadonlySet<string>;
+  /** Those that stand in a `require` or an `import`. */
+  readonly imported: ReadonlySet<string>;
+  /** Whether it names the diagnostics channels on which Node reports each `fetch`. */
+  readonly namesFetchChannels: boolean;
+}
+
+const QUOTED =
+  /(\brequire(?:\.resolve)?\(\s*|\bimport\(\s*|\bfrom\s*)?["'`]((?:@[\w.-]+\/)?[a-z\d][\w.-]*)(?:\/[\w./*-]*)?["'`]/g;
+
+export function mentionsIn(sources: Iterable<string>): Mentions {
+  const [quoted, imported] = [new Set<string>(), new Set<string>()];
+  let namesFetchChannels = false;
+  for (const source of sources) {
+    namesFetchChannels ||= source.includes("undici:");
+    for (const [, keyword, name = ""] of source.matchAll(QUOTED)) {
+      quoted.add(name);
+      if (keyword) imported.add(name);
+    }
+  }
+  return { quoted, imported, namesFetchChannels };
+}
+
+export function isCode(file: string): boolean {
+  return /\.[cm]?[jt]sx?$/.test(file);
+}
+
+/** What the code of a package names, leaving out its tests and tools. */
+export const mentionsOf = remembered((folder): Mentions => {
+  const isRun = (file: string): boolean =>
+    isCode(file) &&
+    !/(^|\/)(tests?|__tests__|examples?|bench(marks?)?|docs?|scripts|bin)\/|\.(test|spec|config)\.|^\.|^[^/]*(test|bench|gulpfile)[^/]*$/i.test(
+      file,
+    );
+  return mentionsIn(
+    filesOf(folder)
+      .values()
+      .filter(isRun)
+      .map((file) => readFileSync(join(folder, file), "utf8")),
+  );
+});

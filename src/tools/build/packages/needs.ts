@@ -1,0 +1,121 @@
+// What particular packages need from us. Each row has a reason, and a test.
+
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { NEEDS_STAND_IN_SOCKETS } from "../../../handlers/node/stand-in-sockets.js";
+import { PACKAGE_ROOT } from "../../package-root.js";
+import { apparentPath } from "../bundle/own-source.js";
+import type { Hazard } from "./hazards.js";
+import { packageName } from "./installed.js";
+import { hasMajor, isKnownHandler } from "./known-sdk.js";
+
+/** Whatever loads one of these is a tracer. */
+export const REQUIRE_HOOKS = [
+  "require-in-the-middle",
+  "import-in-the-middle",
+  "dd-trace",
+  "@apm-js-collab/tracing-hooks",
+];
+
+interface Need {
+  /** Matches from the package's name on, with forward slashes. */
+  readonly file: RegExp;
+  /** What looks like a hazard in that file, and is none. */
+  readonly harmless?: readonly Hazard[];
+  /** Another file to bundle in its place. */
+  readonly instead?: (path: string) => string;
+  /** Undefined leaves the source as it is. No line may move, or stack traces would. */
+  readonly amend?: (source: string, path: string) => string | undefined;
+  /** An amended file is never shaken out of the bundle, so this waits until a draft has shown that it is used. */
+  readonly onlyIfUsed?: boolean;
+}
+
+const ours = (path: string): string => JSON.stringify(apparentPath(join(PACKAGE_ROOT, "src", path)));
+const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.replace("@aws-sdk/client-", ""));
+
+const NEEDS: readonly Need[] = [
+  {
+    // Adapters such as serverless-http give Bun's ServerResponse a socket that it cannot use.
+    file: /^[^.]*serverless.*\.c?js$/,
+    amend: (source) =>
+      source.includes(NEEDS_STAND_IN_SOCKETS.source)
+        ? `${source}\n;require(${ours("handlers/node/stand-in-sockets.ts")}).acceptStandInSockets();`
+        : undefined,
+  },
+  {
+    // It loads a view engine by its package's name, which works from a bundle: such a package is shipped.
+    file: /^express\/lib\/view\.js$/,
+    harmless: ["computes its imports"],
+  },
+  {
+    // The SDK's ES modules are the same code as its CommonJS, and shake down to three quarters of it.
+    file: /^@(aws-sdk|smithy)\/[^/]+\/dist-cjs\//,
+    instead: (path) => path.replace(/([\\/])dist-cjs(?=[\\/])/, "$1dist-es"),
+  },
+  {
+    // It looks for TypeScript's version to put in the user agent, and does without.
+    file: /^@aws-sdk\/(core|util-user-agent-node)\/.*getTypeScript/i,
+    harmless: ["reads its own files"],
+  },
+  {
+    // node:http takes a third of the CPU time of an AWS call.
+    file: /^@smithy\/node-http-handler\/dist-es\/node-http-handler\.js$/,
+    amend: (source, path) =>
+      isKnownHandler(path)
+        ? `${source}\nimport { makeLean } from ${ours("aws-sdk/lean-handler.ts")}; makeLean({ NodeHttpHandler, HttpResponse, buildQueryString });`
+        : undefined,
+  },
+  {
+    // A reply that has come whole need not be streamed.
+    file: /^@smithy\/node-http-handler\/dist-es\/index\.js$/,
+    amend: (source, path) =>
+      isKnownHandler(path)
+        ? `${source.replace("export { streamCollector }", "import { streamCollector as collect }")}
+           import { leanCollector } from ${ours("aws-sdk/lean-handler.ts")};
+           export const streamCollector = /* @__PURE__ */ leanCollector(collect);`
+        : undefined,
+  },
+  {
+    // A client's first call loads much code, which init can do faster.
+    file: /^@aws-sdk\/client-[\w-]+\/dist-es\/\w+Client\.js$/,
+    amend(source, path) {
+      const amended = source.replace(
+        /\bthis\.config = _config_\d+;/,
+        `$& noteClient(${serviceOf(path)}, ${basename(path, ".js")});`,
+      );
+      return hasMajor(path, 3) && amended !== source
+        ? `${amended}\nimport { noteClient } from ${ours("aws-sdk/rehearsal.ts")};`
+        : undefined;
+    },
+  },
+  {
+    // That rehearsal needs a command of the function's.
+    file: /^@aws-sdk\/client-[\w-]+\/dist-es\/commands\/\w+Command\.js$/,
+    onlyIfUsed: true,
+    amend: (source, path) =>
+      hasMajor(path, 3) && source.includes(`export class ${basename(path, ".js")} `)
+        ? `${source}\nimport { noteCommand } from ${ours("aws-sdk/rehearsal.ts")}; noteCommand(${serviceOf(path)}, ${basename(path, ".js")});`
+        : undefined,
+  },
+];
+
+function needsOf(path: string): Need[] {
+  const [, inPackage] = /^.*\/node_modules\/(.*)/.exec(path.replaceAll("\\", "/")) ?? [];
+  return inPackage ? NEEDS.filter(({ file }) => file.test(inPackage)) : [];
+}
+
+export function isHarmless(path: string, hazard: Hazard): boolean {
+  return needsOf(path).some(({ harmless }) => harmless?.includes(hazard));
+}
+
+export function fileInsteadOf(path: string): string | undefined {
+  return needsOf(path)
+    .map(({ instead }) => instead?.(path))
+    .find((other) => other && existsSync(other));
+}
+
+export function amendmentsOf(path: string, isUsed: boolean): ((source: string) => string)[] {
+  return needsOf(path).flatMap(({ amend, onlyIfUsed }) =>
+    amend && (isUsed || !onlyIfUsed) ? [(source: string): string => amend(source, path) ?? source] : [],
+  );
+}

@@ -1,0 +1,68 @@
+// Bun would load other code of a package than Node does, in two ways. This undoes both.
+
+import { join } from "node:path";
+import { exports as resolveExports, imports as resolveImports } from "resolve.exports";
+import { attempt } from "../../../runtime/errors.js";
+import { type Manifest, readManifest } from "./installed.js";
+
+/** Bun has its own partial versions of these, which it prefers to the installed ones. */
+export const BUN_STAND_INS = [
+  "undici",
+  "ws",
+  "node-fetch",
+  "isomorphic-fetch",
+  "abort-controller",
+  "utf-8-validate",
+  "@vercel/fetch",
+];
+
+/** Conditions for runtimes that lack Node's modules. */
+const WITHOUT_NODE = ["browser", "worker", "workerd", "deno", "edge-light", "edge", "netlify", "react-native"];
+
+/** A `bun` entry that is also a browser's or a worker's was not written for Bun, and lacks what Node's has. */
+function withoutBorrowedBun(entry: unknown): unknown {
+  if (typeof entry !== "object" || entry === null) return entry;
+  if (Array.isArray(entry)) return entry.map(withoutBorrowedBun);
+  const conditions = entry as Record<string, unknown>;
+  const own = filesIn(conditions.bun);
+  const isBorrowed =
+    own.length > 0 && WITHOUT_NODE.some((name) => filesIn(conditions[name]).some((file) => own.includes(file)));
+  const kept = Object.entries(conditions).filter(([name]) => name !== "bun" || !isBorrowed);
+  return Object.fromEntries(kept.map(([name, inner]) => [name, withoutBorrowedBun(inner)]));
+}
+
+function filesIn(entry: unknown): string[] {
+  if (typeof entry === "string") return /\.d\.[cm]?ts$/.test(entry) ? [] : [entry];
+  return Object.values(entry ?? {}).flatMap(filesIn);
+}
+
+/** The manifest under which Bun loads what Node would. Undefined if the package's own does. */
+export function manifestForNode(folder: string, name: string): Manifest | undefined {
+  const manifest = readManifest(folder);
+  const { exports, imports } = manifest;
+  const mended = { ...manifest, exports: withoutBorrowedBun(exports), imports: withoutBorrowedBun(imports) };
+  if (BUN_STAND_INS.includes(name) && exports) {
+    const paths = (Object.hasOwn(Object(exports), ".") ? mended.exports : { ".": mended.exports }) as Record<
+      string,
+      unknown
+    >;
+    return { ...mended, exports: { ...paths, "./installed": paths["."] } };
+  }
+  return Bun.deepEquals([exports, imports], [mended.exports, mended.imports]) ? undefined : mended;
+}
+
+/** What leads past Bun's stand-in to a shipped package. */
+export function installedSpecifier(name: string, folder: string): string {
+  return readManifest(folder).exports ? `${name}/installed` : `${name}/`;
+}
+
+/** The file of `.`, `./path` or `#name` under that manifest. Undefined leaves it to Bun. */
+export function entryForNode(folder: string, name: string, subpath: string, isRequire: boolean): string | undefined {
+  const manifest = manifestForNode(folder, name);
+  const resolve = subpath.startsWith("#") ? resolveImports : resolveExports;
+  const [file] =
+    (manifest &&
+      attempt(() => resolve(manifest as never, subpath, { require: isRequire, conditions: ["bun"] }), undefined)) ||
+    [];
+  return file?.startsWith(".") ? join(folder, file) : undefined;
+}
