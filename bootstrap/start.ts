@@ -38,8 +38,7 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   process.env.AWS_EXECUTION_ENV ??= "AWS_Lambda_bunstrap";
   if (BUNSTRAP_TRACES_FETCH) publishFetches();
 
-  // The build holds the JIT back until init is over, where Bun can: 1.4.2 cannot.
-  await run(() => logging.observe(load).finally(() => Bun.unsafe.setJITPolicy?.(1)), {
+  await run(() => logging.observe(load), {
     address,
     transport: await chooseTransport(),
     log: (label, error) => logger.failure(label, error),

@@ -16,14 +16,13 @@ const INPUTS: Readonly<Record<string, object>> = {
   dynamodb: { TableName: "table", Key: { id: { S: "1" } }, Item: { id: { S: "1" } } },
   s3: { Bucket: "bucket", Key: "key", Body: "body" },
 };
-const COMMANDS_PER_CLIENT = 2;
 
-const commands = new Map<string, CommandClass[]>();
+const commands = new Map<string, CommandClass>();
 const noted = new Set<string>();
 
 /** The build adds a call of this to each command's module. Those that the function does not use are dropped with it. */
 export function noteCommand(service: string, Command: CommandClass): void {
-  commands.set(service, [...(commands.get(service) ?? []), Command]);
+  commands.set(service, Command);
 }
 
 /** The build adds a call of this to each client's constructor. */
@@ -41,8 +40,8 @@ function isUntouched(Class: ClientClass): boolean {
 async function rehearse(service: string, Class: ClientClass): Promise<void> {
   if (!isUntouched(Class)) return;
   const tls = process.getBuiltinModule("node:tls");
-  // This reads the root certificates. There is no such socket, so nothing is sent.
-  tls.connect({ path: "/dev/null/none" }).on("error", () => {});
+  // This reads the root certificates.
+  new tls.TLSSocket(undefined as never, { secureContext: tls.createSecureContext() }).destroy();
 
   const client = new Class({
     requestHandler: { handle: answer },
@@ -53,8 +52,8 @@ async function rehearse(service: string, Class: ClientClass): Promise<void> {
     endpointDiscoveryEnabled: false,
     maxAttempts: 1,
   });
-  for (const Command of commands.get(service)?.slice(-COMMANDS_PER_CLIENT) ?? [])
-    await client.send(new Command({ ...INPUTS[service] })).catch(() => {});
+  const Command = commands.get(service);
+  if (Command) await client.send(new Command({ ...INPUTS[service] }));
 }
 
 async function answer({ headers }: { readonly headers: Record<string, string> }): Promise<object> {

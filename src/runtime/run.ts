@@ -37,6 +37,8 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     const service = await load();
     hooks().closed = true;
     await rehearse(service);
+    // The build holds the JIT back until init is over, where Bun can: 1.4.2 cannot.
+    Bun.unsafe.setJITPolicy?.(1);
     if (hooks().shutdown.length > 0) {
       const { registerExtension, exitOnSigterm } = await import("./shutdown.js");
       await registerExtension(options.address);

@@ -2,14 +2,13 @@
 
 import { basename, dirname, join, relative } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
-import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { ProgramOptions, Target } from "../options.js";
 import { type Installed, packageFolder } from "../packages/installed.js";
 import { amendmentsOf } from "../packages/needs.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { followCreatedRequire } from "./created-require.js";
-import { apparentPath, ownSource } from "./own-source.js";
+import { ownSource } from "./own-source.js";
 import { packageResolution, type Seen } from "./resolution.js";
 
 const SHOWN_PROBLEMS = 3;
@@ -51,7 +50,7 @@ export function bundle(
   const taskPaths = Object.entries(TASK_PATHS).map(([name, key]) => [name, `globalThis.bunstrapTask.${key}`]);
   const program = isForNode ? "node" : entry ? "function" : "layer";
   return Bun.build({
-    entrypoints: [apparentPath(join(PACKAGE_ROOT, "bootstrap", `${program}.ts`))],
+    entrypoints: [`bunstrap:bootstrap/${program}.ts`],
     root: process.cwd(),
     target: isForNode ? "node" : "bun",
     format: "esm",

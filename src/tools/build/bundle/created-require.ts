@@ -7,7 +7,7 @@ import { attempt } from "../../../runtime/errors.js";
 import { applyEdits, type Edit, nodesOf, replace } from "./syntax.js";
 
 export function followCreatedRequire(source: string, path: string, isIncluded: (file: string) => boolean): string {
-  if (!source.includes("createRequire")) return source;
+  if (!/createRequire|require\.resolve/.test(source)) return source;
   const nodes = nodesOf(source, path);
   const text = ({ start, end }: Node): string => source.slice(start ?? 0, end ?? 0);
   const creates = (node: Node | null | undefined): boolean =>
@@ -25,6 +25,11 @@ export function followCreatedRequire(source: string, path: string, isIncluded: (
     return Boolean(file) && !isIncluded(file as string);
   };
   const edits = nodes.flatMap(([node, parent]): Edit[] => {
+    // The bundler would write the builder's own path in.
+    const resolvesPath =
+      parent?.type === "CallExpression" && /^require\.resolve\(\s*["'`]\./.test(text(parent)) && parent.callee === node;
+    if (resolvesPath && !names.includes("require"))
+      return [replace(node, 'require("node:module").createRequire(__filename).resolve')];
     const isVariable = node.type === "Identifier" && names.includes(node.name) && !isPropertyName(node, parent);
     if (!isVariable && !creates(node)) return [];
     if (isFollowed(parent, node)) return [replace(node, "require")];

@@ -17,7 +17,7 @@ export function realPathOf(path: string): string {
   return realPaths.get(path) ?? path;
 }
 
-export function apparentPath(real: string): string {
+function apparentPath(real: string): string {
   const folder = isOurs(real) ? undefined : packageFolder(real);
   const inPackage = folder && join("node_modules", packageName(real) ?? "", relative(folder, real));
   const path = join(VIRTUAL_HOME, inPackage ?? relative(PACKAGE_ROOT, real));
@@ -25,7 +25,15 @@ export function apparentPath(real: string): string {
   return path;
 }
 
-/** With `withPackages`, the packages that our source imports move too. They then lose their hints for tree shaking. */
+/** How an amendment imports a file of ours, given by its path in the package. */
+export function ownSpecifier(path: string): string {
+  return JSON.stringify(`bunstrap:${path.replaceAll("\\", "/")}`);
+}
+
+/**
+ * With `withPackages`, the packages that our source imports move too. Otherwise no filter may match
+ * a relative import: a file that a plugin is asked about loses its package's `sideEffects` hint.
+ */
 export function ownSource(withPackages: boolean): BunPlugin {
   const place = (real: string): { path: string } => ({
     path: withPackages || isOurs(real) ? apparentPath(real) : real,
@@ -35,20 +43,30 @@ export function ownSource(withPackages: boolean): BunPlugin {
   return {
     name: "bunstrap's own source",
     setup(build) {
-      build.onResolve({ filter: /^(?!node:|bun:|bun$)/ }, ({ path, importer }) => {
-        if (realPaths.has(path)) return { path };
-        const from = dirname(realPathOf(importer));
-        if (realPaths.has(importer)) return place(Bun.resolveSync(path, from));
-        if (!/^(bunstrap|typebox)(\/|$)/.test(path)) return undefined;
-        // As under the layer, a lone file can use these two without installing them.
-        const installed = find(path, from);
-        const real = installed && !isOurs(installed) ? undefined : (installed ?? find(path, PACKAGE_ROOT));
-        return real ? place(real) : undefined;
+      build.onResolve(
+        { filter: withPackages ? /^(?!node:|bun:)/ : /^(?!node:|bun:|bun$)[^./]/ },
+        ({ path, importer }) => {
+          if (path.startsWith("bunstrap:"))
+            return place(Bun.resolveSync(`./${path.slice("bunstrap:".length)}`, PACKAGE_ROOT));
+          const from = dirname(realPathOf(importer));
+          if (realPaths.has(importer)) return place(Bun.resolveSync(path, from));
+          if (!/^(bunstrap|typebox)(\/|$)/.test(path)) return undefined;
+          // As under the layer, a lone file can use these two without installing them.
+          const installed = find(path, from);
+          const real = installed && !isOurs(installed) ? undefined : (installed ?? find(path, PACKAGE_ROOT));
+          return real ? place(real) : undefined;
+        },
+      );
+      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/](?!shipped)/ }, async ({ path, loader }) => {
+        const real = realPathOf(path);
+        const source = await Bun.file(real).text();
+        const fromRoot = (_: string, specifier: string): string =>
+          ownSpecifier(relative(PACKAGE_ROOT, join(dirname(real), specifier)));
+        return {
+          contents: isOurs(real) ? source.replace(/(?<=from |import\()"(\.[^"]+)"/g, fromRoot) : source,
+          loader,
+        };
       });
-      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/](?!shipped)/ }, async ({ path, loader }) => ({
-        contents: await Bun.file(realPathOf(path)).text(),
-        loader,
-      }));
     },
   };
 }

@@ -78,10 +78,6 @@ export function packageResolution(isShipped: (found: Installed) => boolean, isFo
     name: "packages",
     setup(build) {
       build.onResolve({ filter: /^[^./]/ }, (args) => (args.kind.startsWith("entry") ? undefined : resolve(args)));
-      // The bundler would write the builder's own path in.
-      build.onResolve({ filter: /^\./ }, ({ path, kind }) =>
-        kind === "require-resolve" ? { path, external: true } : undefined,
-      );
       // The bundler lifts an `import` of a shipped package above all bundled code, such as a tracer's
       // set-up. A `require` stays in its place.
       build.onLoad({ filter: /[\\/]\.bunstrap[\\/]shipped[\\/]/ }, ({ path }) => ({

@@ -1,10 +1,9 @@
 // What particular packages need from us. Each row has a reason, and a test.
 
 import { existsSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename } from "node:path";
 import { NEEDS_STAND_IN_SOCKETS } from "../../../handlers/node/stand-in-sockets.js";
-import { PACKAGE_ROOT } from "../../package-root.js";
-import { apparentPath } from "../bundle/own-source.js";
+import { ownSpecifier } from "../bundle/own-source.js";
 import type { Hazard } from "./hazards.js";
 import { packageName } from "./installed.js";
 import { hasMajor, isKnownHandler } from "./known-sdk.js";
@@ -30,7 +29,7 @@ interface Need {
   readonly onlyIfUsed?: boolean;
 }
 
-const ours = (path: string): string => JSON.stringify(apparentPath(join(PACKAGE_ROOT, "src", path)));
+const ours = (path: string): string => ownSpecifier(`src/${path}`);
 const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.replace("@aws-sdk/client-", ""));
 
 const NEEDS: readonly Need[] = [
