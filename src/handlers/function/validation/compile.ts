@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
 import { isThenable } from "../../../runtime/service.js";
+import { jsonSchemaValidator } from "./json-schema.js";
 import { standardValidator } from "./standard-schema.js";
 import { type Side, ValidationError } from "./validation-error.js";
 
@@ -7,11 +8,10 @@ import { type Side, ValidationError } from "./validation-error.js";
 export type Validator = (value: unknown) => unknown;
 
 export async function compileSchema(schema: unknown, side: Side): Promise<Validator> {
-  // TypeBox's compiler loads only for a function that needs it.
   const validate =
     "~standard" in Object(schema)
       ? standardValidator(schema as StandardSchemaV1, side)
-      : await (await import("./json-schema.js")).jsonSchemaValidator(schema, side);
+      : await jsonSchemaValidator(schema, side);
 
   const explain = (error: unknown): never => {
     if (!(error instanceof RangeError && /call stack/i.test(error.message))) throw error;

@@ -1,0 +1,2 @@
+const bcrypt = require("bcrypt");
+exports.handler = async () => bcrypt.compare("dummy", await bcrypt.hash("dummy", 4));

@@ -1,0 +1,2 @@
+const { compile } = require("handlebars");
+exports.handler = async () => compile("Hi {{name}}")({ name: "<Ada>" });

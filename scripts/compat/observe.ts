@@ -1,0 +1,84 @@
+// Runs a program on one runtime, and reports all that its users would see.
+
+import { localAws } from "../../bench/events.js";
+import { urlEvent } from "../../src/tools/dev/url-event.js";
+import { Sandbox, type SandboxOptions } from "../../src/tools/emulator/sandbox.js";
+import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
+import { startMock } from "./mock.js";
+
+export type Program = Pick<SandboxOptions, "command" | "cwd" | "env">;
+
+export interface Observed {
+  readonly replies: readonly unknown[];
+  /** How many log lines have the word MARK. */
+  readonly marks: number;
+  readonly spans: readonly string[];
+  readonly logs: readonly string[];
+}
+
+const SAMPLED = `Root=1-${"6".repeat(8)}-${"a".repeat(24)};Parent=${"b".repeat(16)};Sampled=1`;
+const PATIENCE_MS = 60_000;
+
+export const QUIET_LIBRARIES = {
+  NODE_ENV: "production",
+  DD_INSTRUMENTATION_TELEMETRY_ENABLED: "false",
+  DD_REMOTE_CONFIGURATION_ENABLED: "false",
+  DD_CRASHTRACKING_ENABLED: "false",
+  DD_COLD_START_TRACING: "false",
+  OTEL_NODE_RESOURCE_DETECTORS: "none",
+  OTEL_METRICS_EXPORTER: "none",
+  OTEL_LOGS_EXPORTER: "none",
+  ASTRO_TELEMETRY_DISABLED: "1",
+  DO_NOT_TRACK: "1",
+};
+
+/** An empty file system lies over the checkout, so that a path that was baked in leads nowhere. */
+export function withProjectHidden(executable: string): string[] {
+  return [
+    "unshare",
+    "--map-root-user",
+    "--mount",
+    "sh",
+    "-c",
+    'mount -t tmpfs none "$0" && exec "$1"',
+    PACKAGE_ROOT,
+    executable,
+  ];
+}
+
+export async function observe(program: Program, postgres: string): Promise<Observed> {
+  await using mock = await startMock();
+  const env = {
+    ...localAws(mock.url),
+    ...QUIET_LIBRARIES,
+    MOCK: mock.url,
+    POSTGRES: postgres,
+    AWS_XRAY_DAEMON_ADDRESS: mock.daemon,
+    DD_TRACE_AGENT_URL: mock.url,
+  };
+  const options = {
+    ...program,
+    env: { ...env, ...program.env },
+    memoryMB: 1024,
+    timeoutMs: PATIENCE_MS,
+    initTimeoutMs: PATIENCE_MS,
+  };
+  await using lambda = await Sandbox.start(options);
+  const request = new Request("http://shop.example/hi", {
+    method: "POST",
+    body: '{"name":"Ada"}',
+    headers: { "content-type": "application/json" },
+  });
+  const event = await urlEvent(request, "id");
+  const replies: unknown[] = [];
+  for (const _ of ["cold", "warm"]) {
+    const outcome = await lambda.invoke(event, { traceId: SAMPLED });
+    if (outcome.error)
+      throw new Error([`${outcome.error.errorType}: ${outcome.error.errorMessage}`, ...lambda.logs].join("\n"));
+    replies.push(JSON.parse(outcome.text(), (key, value) => (key === "date" ? undefined : value)));
+  }
+  // X-Ray sends its last segment just after the reply.
+  await Bun.sleep(100);
+  const spans = mock.spans.map((name) => name.replace(/:\d{4,5}/, ":port")).sort();
+  return { replies, marks: lambda.logs.filter((line) => line.includes("MARK")).length, spans, logs: lambda.logs };
+}

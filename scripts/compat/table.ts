@@ -1,0 +1,42 @@
+// The results, as the docs show them.
+
+export interface Row {
+  readonly kind: string;
+  readonly name: string;
+  /** The build's line on what went as files. */
+  readonly shipped: string;
+  readonly problem?: string;
+}
+
+/** By program, what differs. One that is listed here must fail, so that the list stays true. */
+export const KNOWN_FAILURES: Readonly<Record<string, string>> = {};
+
+/** Replaces the table at the end of the page. */
+export async function writeTable(path: string, rows: readonly Row[]): Promise<void> {
+  const names = (some: readonly Row[], wanted: (row: Row) => boolean): string =>
+    some
+      .filter(wanted)
+      .map(({ name }) => name)
+      .join(", ");
+  const lines = [...Map.groupBy(rows, ({ kind }) => kind)].map(([kind, some]) => {
+    const failures = some.filter(({ problem }) => problem).map(({ name }) => `${name}: ${KNOWN_FAILURES[name]}`);
+    const cells = [
+      kind,
+      names(some, (it) => !it.problem && !it.shipped),
+      names(some, (it) => !it.problem && Boolean(it.shipped)),
+      failures.join("; "),
+    ];
+    return `| ${cells.join(" | ")} |`;
+  });
+  const passed = rows.filter(({ problem }) => !problem).length;
+  const table = [
+    "| Kind | Pass, all bundled | Pass, with packages as files | Fail |",
+    "| --- | --- | --- | --- |",
+    ...lines,
+  ];
+  const [before] = (await Bun.file(path).text()).split("## Results");
+  await Bun.write(
+    path,
+    `${before}## Results\n\n${passed} of ${rows.length} programs behave as on Node.\n\n${table.join("\n")}\n`,
+  );
+}
