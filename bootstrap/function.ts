@@ -2,20 +2,24 @@
 
 import { loadEntry } from "bunstrap:entry";
 import { findExport, toService } from "../src/handlers/kinds.js";
+import { acceptStandInSockets } from "../src/handlers/node/stand-in-sockets.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
 import { becomeBunIfChild } from "./children.js";
 import { start } from "./start.js";
-import { enterTaskRoot, exposeTaskPaths } from "./task-root.js";
+import { enterTaskRoot, exposeTaskPaths, requireFromStackFrames } from "./task-root.js";
 
 becomeBunIfChild();
 
 // Not awaited: a pending top-level await would hide from the runtime that the event loop is empty.
 void start(async () => {
-  exposeTaskPaths(enterTaskRoot());
+  const root = enterTaskRoot();
+  exposeTaskPaths(root);
   // Tracers name the function after it, and Lambda gives a custom runtime's no meaning.
   if (!process.env._HANDLER?.includes("."))
     process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;
   if (BUNSTRAP_FETCHES) loadTlsRoots();
+  if (BUNSTRAP_STAND_IN_SOCKETS) acceptStandInSockets();
+  if (BUNSTRAP_CREATES_REQUIRE) requireFromStackFrames(root);
   // Imported here, so that a throw while it loads is reported as an init error.
   const module = await loadEntry();
   return toService(findExport(module, BUNSTRAP_HANDLER), {

@@ -12,6 +12,9 @@ declare const BUNSTRAP_STREAM: boolean;
 declare const BUNSTRAP_TRANSPORT: "fetch" | "socket";
 /** Whether the program is a code file, which the shared Bun runs. */
 declare const BUNSTRAP_SHARED: boolean;
-/** Whether the function seems to call `fetch`, and whether anything in it may want to hear of those calls. */
+/** Whether the function seems to call `fetch`. */
 declare const BUNSTRAP_FETCHES: boolean;
+/** What `RUNTIME_SIGNS` has found. */
 declare const BUNSTRAP_TRACES_FETCH: boolean;
+declare const BUNSTRAP_STAND_IN_SOCKETS: boolean;
+declare const BUNSTRAP_CREATES_REQUIRE: boolean;

@@ -21,10 +21,8 @@ export async function buildInto(outdir: string, entry: string, ...flags: string[
 export async function forNode(entry: string): Promise<string> {
   if (!/\.tsx?$/.test(entry)) return entry;
   const output = join(PROJECT, ".cache", basename(dirname(entry)), basename(entry).replace(/tsx?$/, "mjs"));
-  await Bun.$`${process.execPath} build --no-bundle ${entry} --outfile ${output}`
-    .cwd(PROJECT)
-    .env({ NODE_ENV: "production" })
-    .quiet();
+  const flags = ["--target=node", "--packages=external", `--outfile=${output}`];
+  await Bun.$`${process.execPath} build ${entry} ${flags}`.cwd(PROJECT).env({ NODE_ENV: "production" }).quiet();
   return output;
 }
 

@@ -79,6 +79,10 @@ export async function observe(program: Program, postgres: string): Promise<Obser
   }
   // X-Ray sends its last segment just after the reply.
   await Bun.sleep(100);
-  const spans = mock.spans.map((name) => name.replace(/:\d{4,5}/, ":port")).sort();
+  // Datadog's spans for connections depend on which ones were kept alive.
+  const spans = mock.spans
+    .filter((name) => !/^(tcp|dns)\./.test(name))
+    .map((name) => name.replace(/:\d{4,5}/, ":port"))
+    .sort();
   return { replies, marks: lambda.logs.filter((line) => line.includes("MARK")).length, spans, logs: lambda.logs };
 }

@@ -5,13 +5,14 @@ import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { UserError } from "../../user-error.js";
 import type { ProgramOptions, Target } from "../options.js";
 import { type Installed, packageFolder } from "../packages/installed.js";
-import { amendmentsOf } from "../packages/needs.js";
+import { amendmentsOf, RUNTIME_SIGNS } from "../packages/needs.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { followCreatedRequire } from "./created-require.js";
 import { ownSource } from "./own-source.js";
-import { packageResolution, type Seen } from "./resolution.js";
+import { markInstalled, packageResolution, type Seen } from "./resolution.js";
 
 const SHOWN_PROBLEMS = 3;
+const SWITCHES = ["BUNSTRAP_FETCHES", ...Object.keys(RUNTIME_SIGNS)];
 const ENTRY_LOADER = ".bunstrap-entry.js";
 
 /** Left alone, these would name the builder's folder or the executable's virtual one. */
@@ -34,8 +35,7 @@ export interface Recipe {
   /** What the last draft has shown: the code that is left of each module, and what the runtime must prepare for. */
   readonly known?: {
     readonly modules: ReadonlyMap<string, string>;
-    readonly fetches: boolean;
-    readonly tracesFetch: boolean;
+    readonly switches: Readonly<Record<string, boolean>>;
   };
 }
 
@@ -73,8 +73,8 @@ export function bundle(
       BUNSTRAP_HANDLER: JSON.stringify((entry && options.handler) || ""),
       BUNSTRAP_MODULE: JSON.stringify(basename(entry ?? "").split(".")[0]),
       BUNSTRAP_STREAM: String(options.stream ?? false),
-      BUNSTRAP_FETCHES: String(known?.fetches ?? true),
-      BUNSTRAP_TRACES_FETCH: String(known?.tracesFetch ?? true),
+      // Until a draft has shown what is needed, and for the layer, all are on.
+      ...Object.fromEntries(SWITCHES.map((name) => [name, String(known?.switches[name] ?? true)])),
       BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
     },
@@ -108,9 +108,10 @@ function amendments({ known, target, isIncluded }: Recipe): BunPlugin {
         const steps = [
           ...(names.size > 0 ? [(source: string): string => keepNames(source, path, names)] : []),
           ...(packageFolder(path) ? [] : [(source: string): string => followCreatedRequire(source, path, isIncluded)]),
-          ...(target === "node" ? [] : amendmentsOf(path, code !== undefined)),
+          ...(target === "node"
+            ? []
+            : [...amendmentsOf(path, code !== undefined), (source: string): string => markInstalled(source, path)]),
         ];
-        if (steps.length === 0) return undefined;
         const source = await Bun.file(path).text();
         const contents = steps.reduce((text, step) => step(text), source);
         return contents === source ? undefined : { contents, loader };

@@ -4,7 +4,8 @@ import { dirname, resolve } from "node:path";
 import { architectureOf, type Progress } from "../options.js";
 import { includedFiles, type TaskFiles } from "../package/task-files.js";
 import { Shipping } from "../packages/choose.js";
-import { filesOf, mentionsOf, packageFolder } from "../packages/installed.js";
+import { filesOf, packageFolder, sourcesOf } from "../packages/installed.js";
+import { RUNTIME_SIGNS } from "../packages/needs.js";
 import { placePackages } from "../packages/place.js";
 import { summary } from "../packages/summary.js";
 import type { Recipe } from "./bundle.js";
@@ -45,10 +46,12 @@ async function run({ options, target, scratch, outdir, executablePath }: Bundler
   const files: TaskFiles = new Map([...included, ...packages]);
   await checkBundle({ options: { ...options, entry }, draft, files, target }, progress);
   const groups = pageGroups(draft, packages.size > 0);
-  const tracesFetch =
-    draft.modules.values().some((code) => code.includes("undici:")) ||
-    shipping.graph.keys().some((folder) => mentionsOf(folder).namesFetchChannels);
-  const known = { modules: draft.modules, fetches: groups.includes("fetch"), tracesFetch };
+  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(sourcesOf)];
+  const signs = Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => text.includes(sign))]);
+  const known = {
+    modules: draft.modules,
+    switches: { ...Object.fromEntries(signs), BUNSTRAP_FETCHES: groups.includes("fetch") },
+  };
   const code = await compile({ ...recipe, known }, scratch, executablePath);
   // A new file in such a folder would be included too.
   const folders = [...includedPaths].filter((path) => !include.some((it) => resolve(it) === path)).map(dirname);

@@ -4,11 +4,14 @@ import { join, relative } from "node:path";
 import type { BuildConfig } from "bun";
 import { bundle, failure, type Recipe } from "./bundle.js";
 
+const LOCAL_MAIN = ".bunstrap/bootstrap.mjs";
+
 /** Returns the files that it wrote into `folder`, the entry point first. */
 export async function compile(recipe: Recipe, folder: string, executablePath: string | undefined): Promise<string[]> {
   const built = await bundle(recipe, configOf(recipe, folder, executablePath));
   if (!built.success) throw failure(built);
-  return recipe.target?.startsWith("bun") ? ["bootstrap"] : built.outputs.map(({ path }) => relative(folder, path));
+  if (!recipe.target) return [LOCAL_MAIN];
+  return recipe.target === "node" ? built.outputs.map(({ path }) => relative(folder, path)) : ["bootstrap"];
 }
 
 function configOf(

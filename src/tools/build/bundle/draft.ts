@@ -59,7 +59,9 @@ async function modulesOf({ outputs }: BuildOutput, { inputs }: BuildMetafile): P
   const modules = new Map<string, string>();
   for (const output of outputs.filter(({ kind }) => kind === "entry-point" || kind === "chunk")) {
     let path: string | undefined;
-    for (const part of (await output.text()).split(/^(?=\/\/ )/m)) {
+    // A chunk ends with its exports, which are no module's.
+    const text = (await output.text()).replace(/^export \{[^}]*\};\s*(?![\s\S])/m, "");
+    for (const part of text.split(/^(?=\/\/ )/m)) {
       const [heading = ""] = part.split("\n", 1);
       const isHeading = Object.hasOwn(inputs, heading.slice(3));
       if (isHeading) path = resolve(heading.slice(3));

@@ -15,7 +15,7 @@ import {
   scopeOf,
 } from "../packages/installed.js";
 import { fileInsteadOf } from "../packages/needs.js";
-import { BUN_STAND_INS, entryForNode, installedSpecifier } from "../packages/node-entries.js";
+import { BUN_STAND_INS, entryForNode, installedSpecifier, renameStandIns } from "../packages/node-entries.js";
 import { VIRTUAL_HOME } from "./own-source.js";
 
 export interface PackageImport extends Installed {
@@ -31,10 +31,18 @@ export interface Seen {
   readonly missing: { readonly importer: string; readonly specifier: string }[];
 }
 
+/** Bun takes its stand-in for a package before it asks any plugin, so such an import is marked first. */
+const INSTALLED = "installed:";
+
+export function markInstalled(source: string, path: string): string {
+  return renameStandIns(source, (name) => (findPackage(name, dirname(path)) ? INSTALLED + name : name));
+}
+
 const FORWARDERS = join(VIRTUAL_HOME, "shipped") + sep;
 
 export function packageResolution(isShipped: (found: Installed) => boolean, isForNode: boolean, seen: Seen): BunPlugin {
-  function resolve({ path: specifier, importer, kind }: OnResolveArgs): OnResolveResult | undefined {
+  function resolve({ path: written, importer, kind }: OnResolveArgs): OnResolveResult | undefined {
+    const specifier = written.replace(INSTALLED, "");
     const atRunTime = { path: specifier, external: true };
     if (importer.startsWith(FORWARDERS)) return atRunTime;
     const [from, user, isRequire] = [dirname(importer), packageFolder(importer), kind.startsWith("require")];

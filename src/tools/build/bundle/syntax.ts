@@ -47,7 +47,11 @@ export function replace({ start, end }: Node, text: string): Edit {
 }
 
 export function applyEdits(source: string, edits: readonly Edit[]): string {
-  return edits
-    .toSorted((a, b) => b.start - a.start)
-    .reduce((text, edit) => text.slice(0, edit.start) + edit.text + text.slice(edit.end), source);
+  const parts: string[] = [];
+  let at = 0;
+  for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    parts.push(source.slice(at, start), text);
+    at = end;
+  }
+  return parts.join("") + source.slice(at);
 }

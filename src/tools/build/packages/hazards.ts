@@ -3,23 +3,47 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { Node } from "@babel/types";
+import { applyEdits, type Edit, nodesOf, replace } from "../bundle/syntax.js";
 import { isPlatformPackage } from "./dependencies.js";
 import { readManifest } from "./installed.js";
 
 /** The build rewrites `__dirname` and its kin to `bunstrapTask`, and the bundler names the real `require` `__require`. */
 const SIGNS = {
-  "has native code": /\bprocess\.dlopen\b/,
-  "starts a worker": /\bnew (?:[\w$]+\.)?Worker\d*\(/,
-  "reads its own files":
-    /\bbunstrapTask\.(?!url\))|(?<!createRequire\d*\)?\(globalThis\.)\bbunstrapTask\.url|\bimport\.meta\.resolve\b|\b__require\.resolve\b|\bmodule\d*\.(?:filename|paths?)\b/,
-  "computes its imports":
-    /(?<![\w$.])__require\b(?!\("[^"]*"\)|\.(?:resolve|main)\b)|(?<![\w$.]|async |^\s*)import\((?!\s*"[^"]*"\s*[,)])|^\s*import\((?!\s*"|[^\n]*\) \{$)|\bcreateRequire\d*\)?\(|\beval\)?\(["'`](?:require|quire|import\()|\bmodule\d*\.require\(|Function\(.*\breturn import\(|\bimport\.meta\.require\b/m,
+  "has native code": [/\bprocess\.dlopen\b/],
+  "starts a worker": [/\bnew (?:[\w$]+\.)?Worker\d*\(/],
+  "reads its own files": [
+    /(?<!createRequire\d*\)?\(globalThis\.)\bbunstrapTask\./,
+    /\b(?:import\.meta|__require)\.resolve\b/,
+    /\bmodule\d*\.(?:filename|paths?)\b/,
+  ],
+  "computes its imports": [
+    /(?<![\w$.])__require\b(?!\("[^"]*"\)|\.(?:resolve|main)\b)/,
+    // Not a method that is named `import`.
+    /(?<![\w$.])import\((?!\s*"[^"]*"\s*[,)])(?<!^\s*(?:static |async |\*)*import\((?=.*\) \{$))/m,
+    /\bcreateRequire\d*\)?\(|\bmodule\d*\.require\(/,
+    // The bundler writes this itself, for its chunks.
+    /\bimport\.meta\.require\b(?!\("[^"]*"\))/,
+  ],
 } as const;
+
+/** How packages hide an import from bundlers. */
+const IMPORT_IN_TEXT = /\beval\)?\(["'`](?:require|quire|import\()|Function\(.*\breturn import\(/;
 
 export type Hazard = keyof typeof SIGNS;
 
 export function hazardsIn(code: string): Hazard[] {
-  return (Object.keys(SIGNS) as Hazard[]).filter((hazard) => SIGNS[hazard].test(code));
+  const signsIn = (text: string): Hazard[] =>
+    (Object.keys(SIGNS) as Hazard[]).filter((hazard) => SIGNS[hazard].some((sign) => sign.test(text)));
+  // Parsing is slow, so it only confirms that a sign is not part of a message.
+  const hazards = signsIn(code).length > 0 ? signsIn(withoutText(code)) : [];
+  return IMPORT_IN_TEXT.test(code) ? [...hazards, "computes its imports"] : hazards;
+}
+
+function withoutText(code: string): string {
+  const blank = ([node]: [Node, unknown]): Edit[] =>
+    node.type === "StringLiteral" ? [replace(node, '""')] : node.type === "TemplateElement" ? [replace(node, "")] : [];
+  return applyEdits(code, nodesOf(code, "module.js").flatMap(blank));
 }
 
 /** An addon that is required by its path is embedded, and works. One that is looked for is not found. */

@@ -86,8 +86,6 @@ export interface Mentions {
   readonly quoted: ReadonlySet<string>;
   /** Those that stand in a `require` or an `import`. */
   readonly imported: ReadonlySet<string>;
-  /** Whether it names the diagnostics channels on which Node reports each `fetch`. */
-  readonly namesFetchChannels: boolean;
 }
 
 const QUOTED =
@@ -95,32 +93,27 @@ const QUOTED =
 
 export function mentionsIn(sources: Iterable<string>): Mentions {
   const [quoted, imported] = [new Set<string>(), new Set<string>()];
-  let namesFetchChannels = false;
   for (const source of sources) {
-    namesFetchChannels ||= source.includes("undici:");
     for (const [, keyword, name = ""] of source.matchAll(QUOTED)) {
       quoted.add(name);
       if (keyword) imported.add(name);
     }
   }
-  return { quoted, imported, namesFetchChannels };
+  return { quoted, imported };
 }
 
 export function isCode(file: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(file);
 }
 
-/** What the code of a package names, leaving out its tests and tools. */
-export const mentionsOf = remembered((folder): Mentions => {
-  const isRun = (file: string): boolean =>
-    isCode(file) &&
-    !/(^|\/)(tests?|__tests__|examples?|bench(marks?)?|docs?|scripts|bin)\/|\.(test|spec|config)\.|^\.|^[^/]*(test|bench|gulpfile)[^/]*$/i.test(
-      file,
-    );
-  return mentionsIn(
-    filesOf(folder)
-      .values()
-      .filter(isRun)
-      .map((file) => readFileSync(join(folder, file), "utf8")),
-  );
-});
+const NOT_RUN =
+  /(^|\/)(tests?|__tests__|examples?|bench(marks?)?|docs?|scripts|bin)\/|\.(test|spec|config)\.|^\.|^(test|bench|gulpfile)[^/]*$/i;
+
+/** The code of a package, leaving out its tests and tools. */
+export const sourcesOf = remembered((folder): string[] =>
+  filesOf(folder)
+    .filter((file) => isCode(file) && !NOT_RUN.test(file))
+    .map((file) => readFileSync(join(folder, file), "utf8")),
+);
+
+export const mentionsOf = remembered((folder): Mentions => mentionsIn(sourcesOf(folder)));

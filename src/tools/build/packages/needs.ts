@@ -16,6 +16,16 @@ export const REQUIRE_HOOKS = [
   "@apm-js-collab/tracing-hooks",
 ];
 
+/** Text in any of a function's code, bundled or shipped, for which the runtime must prepare. Others do not pay for it. */
+export const RUNTIME_SIGNS = {
+  // Tracers listen on the channels where Node reports each `fetch`.
+  BUNSTRAP_TRACES_FETCH: "undici:",
+  // Adapters such as serverless-http give Bun's ServerResponse a socket that it cannot use.
+  BUNSTRAP_STAND_IN_SOCKETS: NEEDS_STAND_IN_SOCKETS.source,
+  // pino looks for its transports from the file that called it, as a stack trace names it.
+  BUNSTRAP_CREATES_REQUIRE: "createRequire",
+};
+
 interface Need {
   /** Matches from the package's name on, with forward slashes. */
   readonly file: RegExp;
@@ -33,14 +43,6 @@ const ours = (path: string): string => ownSpecifier(`src/${path}`);
 const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.replace("@aws-sdk/client-", ""));
 
 const NEEDS: readonly Need[] = [
-  {
-    // Adapters such as serverless-http give Bun's ServerResponse a socket that it cannot use.
-    file: /^[^.]*serverless.*\.c?js$/,
-    amend: (source) =>
-      source.includes(NEEDS_STAND_IN_SOCKETS.source)
-        ? `${source}\n;require(${ours("handlers/node/stand-in-sockets.ts")}).acceptStandInSockets();`
-        : undefined,
-  },
   {
     // It loads a view engine by its package's name, which works from a bundle: such a package is shipped.
     file: /^express\/lib\/view\.js$/,

@@ -16,6 +16,16 @@ export const BUN_STAND_INS = [
   "@vercel/fetch",
 ];
 
+const STAND_IN_IMPORT = new RegExp(
+  `(?<=(?:require\\w*\\(|\\bimport\\(?|\\bfrom)\\s*)(["'\`])(${BUN_STAND_INS.join("|")})\\1`,
+  "gi",
+);
+
+/** Changes the specifier of each import of those. */
+export function renameStandIns(source: string, rename: (name: string) => string): string {
+  return source.replace(STAND_IN_IMPORT, (_, quote: string, name: string) => quote + rename(name) + quote);
+}
+
 /** Conditions for runtimes that lack Node's modules. */
 const WITHOUT_NODE = ["browser", "worker", "workerd", "deno", "edge-light", "edge", "netlify", "react-native"];
 

@@ -8,7 +8,7 @@ import { elfArchitecture } from "../pack/elf.js";
 import type { TaskFiles } from "../package/task-files.js";
 import type { Dependency, Destination } from "./dependencies.js";
 import { filesOf, type Installed, isCode, readManifest } from "./installed.js";
-import { BUN_STAND_INS, installedSpecifier, manifestForNode } from "./node-entries.js";
+import { BUN_STAND_INS, installedSpecifier, manifestForNode, renameStandIns } from "./node-entries.js";
 
 type Graph = ReadonlyMap<string, readonly Dependency[]>;
 
@@ -66,14 +66,10 @@ function changedContent(
   const replaced = dependencies.filter((dependency) => BUN_STAND_INS.includes(dependency.name));
   if (replaced.length === 0 || !isCode(file)) return undefined;
   const source = readFileSync(join(folder, file), "utf8");
-  const changed = replaced.reduce(
-    (text, real) =>
-      text.replace(
-        new RegExp(`((?:require|import)\\w*\\(\\s*|\\bfrom\\s*)(["'\`])${real.name}\\2`, "g"),
-        `$1$2${installedSpecifier(real.name, real.folder)}$2`,
-      ),
-    source,
-  );
+  const changed = renameStandIns(source, (imported) => {
+    const real = replaced.find((dependency) => dependency.name === imported);
+    return real ? installedSpecifier(real.name, real.folder) : imported;
+  });
   return changed === source ? undefined : changed;
 }
 
