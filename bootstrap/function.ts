@@ -1,7 +1,7 @@
 // The program that `bunstrap build` compiles together with a user's module.
 
 import { loadEntry } from "bunstrap:entry";
-import { findExport, toService } from "../src/handlers/kinds.js";
+import { findExport, isApp, toService } from "../src/handlers/kinds.js";
 import { acceptStandInSockets } from "../src/handlers/node/stand-in-sockets.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
 import { becomeBunIfChild } from "./children.js";
@@ -20,6 +20,11 @@ void start(async () => {
   if (BUNSTRAP_FETCHES) loadTlsRoots();
   if (BUNSTRAP_STAND_IN_SOCKETS) acceptStandInSockets();
   if (BUNSTRAP_CREATES_REQUIRE) requireFromStackFrames(root);
+  if (BUNSTRAP_SERVER) {
+    const { serverService } = await import("../src/handlers/web/server/server-service.js");
+    const load = async (): Promise<object | undefined> => [Object(Object(await loadEntry()).default)].find(isApp);
+    return serverService({ stream: BUNSTRAP_STREAM, usesNodeHttp: BUNSTRAP_NODE_HTTP, load });
+  }
   // Imported here, so that a throw while it loads is reported as an init error.
   const module = await loadEntry();
   return toService(findExport(module, BUNSTRAP_HANDLER), {

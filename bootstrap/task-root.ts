@@ -21,16 +21,22 @@ export function enterTaskRoot(): string {
   return process.cwd();
 }
 
-export function exposeTaskPaths(dir: string): void {
-  const path = `${dir}/bootstrap`;
-  const paths: TaskPaths = {
-    dir,
-    path,
-    get url() {
-      return process.getBuiltinModule("node:url").pathToFileURL(path).href;
-    },
+export function exposeTaskPaths(root: string): void {
+  const of = (file: string): TaskPaths => {
+    const path = `${root}/${file}`;
+    return {
+      dir: path.slice(0, path.lastIndexOf("/")),
+      path,
+      get url() {
+        return Bun.pathToFileURL(path).href;
+      },
+    };
   };
-  Object.defineProperty(globalThis, "bunstrapTask", { value: paths, configurable: true });
+  // With --server, each module asks for its own.
+  Object.defineProperty(globalThis, "bunstrapTask", {
+    value: Object.assign(of("bootstrap"), { of }),
+    configurable: true,
+  });
 }
 
 /** A stack frame of bundled code has a relative path, which `createRequire` refuses. Such code lies in the task root. */

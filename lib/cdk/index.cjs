@@ -11,7 +11,10 @@ class BunstrapFunction extends lambda.Function {
         const { architecture = lambda.Architecture.X86_64, handler, transport, stream, include, external, pack, base, bun, } = props;
         const entry = path.resolve(props.entry);
         const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
-        const flags = [...runtimeFlags, ...toFlags({ handler, transport, stream, include, external, base })];
+        const flags = [
+            ...runtimeFlags,
+            ...toFlags({ handler, transport, stream, include, external, bundle: props.bundle, server: props.server, base }),
+        ];
         const isImage = props.package === "image";
         const code = isImage
             ? assets.imageCode(scope, `${id}Image`, entry, flags)

@@ -6,12 +6,16 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
     /** The export to serve. Default: `handler`, else the default export. */
     readonly handler?: string;
     readonly transport?: "fetch" | "socket";
+    /** The entry starts an HTTP server, in place of exporting a handler. */
+    readonly server?: boolean;
     /** Streams a fetch handler's responses. */
     readonly stream?: boolean;
     /** Files, folders and globs to ship beside the code. */
     readonly include?: readonly string[];
     /** Packages to ship as files, with the target's binaries. */
     readonly external?: readonly string[];
+    /** Packages to bundle that the build would ship as files. */
+    readonly bundle?: readonly string[];
     /** Page packing. Default: true. */
     readonly pack?: boolean;
     /** One zip, a small zip on a layer that the stack shares, or a container image. Default: single. */

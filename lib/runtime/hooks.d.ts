@@ -3,6 +3,8 @@ export interface Hooks {
     readonly shutdown: Hook[];
     readonly beforeSnapshot: Hook[];
     readonly afterRestore: Hook[];
+    /** Work that a first call would otherwise pay for. Not public. */
+    readonly rehearsals: Hook[];
     closed: boolean;
 }
 export declare function hooks(): Hooks;

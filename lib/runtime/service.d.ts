@@ -16,6 +16,10 @@ export interface Service {
     readonly takesJson: boolean;
     /** The type of replies that are not streamed. */
     readonly contentType: string;
+    /** Runs our own part of a call, with a stand-in for the user's code, so that the first call finds it loaded. */
+    readonly rehearse?: (invocation: Invocation) => unknown;
+    /** True if it has routes, many of which may never call out. */
+    readonly hasRoutes?: boolean;
     /** Names the kind of an event, for the debug log. */
     readonly tag?: (event: Uint8Array) => Awaitable<string | undefined>;
 }

@@ -9,9 +9,9 @@ import { type Observed, observe, type Program, withProjectHidden } from "./obser
 export const PROJECT = join(PACKAGE_ROOT, "compat");
 
 /** Returns the packages that went as files, as the build names them. */
-export async function buildInto(outdir: string, entry: string, ...flags: string[]): Promise<string> {
-  const command = [process.execPath, join(PACKAGE_ROOT, "build.ts"), entry, "--no-zip", `--outdir=${outdir}`, ...flags];
-  const build = Bun.spawn(command, { cwd: PROJECT, stdout: "ignore", stderr: "pipe" });
+export async function buildInto(outdir: string, args: readonly string[], cwd = PROJECT): Promise<string> {
+  const command = [process.execPath, join(PACKAGE_ROOT, "build.ts"), ...args, "--no-zip", `--outdir=${outdir}`];
+  const build = Bun.spawn(command, { cwd, stdout: "ignore", stderr: "pipe" });
   const said = await build.stderr.text();
   if ((await build.exited) !== 0) throw new Error(said.slice(said.indexOf("error:")));
   return /^Shipped as files: (.*)/m.exec(said)?.[1] ?? "";
@@ -47,7 +47,7 @@ export async function compareHandler(entry: string, postgres: string): Promise<s
   // A tracer that is silent on both would prove nothing.
   if (entry.includes("/tracers/") && nodes.spans.length === 0)
     throw new Error(`delivers no spans on Node\n${nodes.logs.join("\n")}`);
-  const shipped = await buildInto(outdir.path, entry);
+  const shipped = await buildInto(outdir.path, [entry]);
   const ours = await observe(
     { command: withProjectHidden(join(outdir.path, "bootstrap")), cwd: outdir.path },
     postgres,

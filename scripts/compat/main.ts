@@ -6,12 +6,15 @@ import { peerCommand } from "../../bench/peer.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
 import { compareHandler, PROJECT } from "./handlers.js";
 import { startPostgres } from "./postgres.js";
+import { compareServer } from "./servers.js";
 import { KNOWN_FAILURES, type Row, writeTable } from "./table.js";
 
 const AT_ONCE = 2;
 
 const filters = process.argv.slice(2);
-const all = [...new Bun.Glob("programs/*/*").scanSync(PROJECT)].sort();
+const all = ["programs/*/*", "servers/*"].flatMap((pattern) =>
+  [...new Bun.Glob(pattern).scanSync({ cwd: PROJECT, onlyFiles: false })].sort(),
+);
 const chosen = all.filter((path) => filters.length === 0 || filters.some((filter) => path.includes(filter)));
 if (chosen.length === 0) throw new Error(`No program in ${PROJECT} matches ${filters.join(" or ")}`);
 
@@ -21,7 +24,9 @@ await using postgres = await startPostgres();
 
 async function check(path: string): Promise<Row> {
   const [kind = "", name = ""] = path.replace(/^programs\/|\.\w+$/g, "").split("/");
-  const row = await compareHandler(join(PROJECT, path), postgres.url).then(
+  const compare = (full: string): Promise<string> =>
+    kind === "servers" ? compareServer(full, name) : compareHandler(full, postgres.url);
+  const row = await compare(join(PROJECT, path)).then(
     (shipped): Row => ({ kind, name, shipped }),
     (error: Error): Row => ({ kind, name, shipped: "", problem: error.message }),
   );

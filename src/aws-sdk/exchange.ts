@@ -122,11 +122,8 @@ class Exchange {
   };
 
   #respond(head: Head): Incoming {
-    const [statusLine = "", ...lines] = head.lines();
     const headers: Record<string, string> = {};
-    for (const line of lines) {
-      const colon = line.indexOf(":");
-      const [name, value] = [line.slice(0, colon).toLowerCase(), line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, "")];
+    for (const [name, value] of head.fields()) {
       headers[name] = Object.hasOwn(headers, name)
         ? `${headers[name]}${name === "set-cookie" ? "," : ", "}${value}`
         : value;
@@ -136,7 +133,7 @@ class Exchange {
       body.onRead = (): void => void (this.#isOver || this.#socket.resume());
       body.once("close", () => this.#isOver || this.#end(false));
     }
-    this.res = { statusCode: head.status, reason: statusLine.slice("HTTP/1.1 200 ".length), headers, body };
+    this.res = { statusCode: head.status, reason: head.reason, headers, body };
     this.#resolve(this.res);
     return this.res;
   }
@@ -148,8 +145,7 @@ class Exchange {
       if (rest.length > 0) begun.push(rest);
       begun.push(null);
     } else this.#respond(head).body.whole = rest;
-    const connection = head.get("connection") ?? "";
-    this.#end(isOpen && (head.isHttp10 ? /keep-alive/i.test(connection) : !/close/i.test(connection)));
+    this.#end(isOpen && head.keepsAlive);
   }
 
   #end(isReusable: boolean): void {

@@ -12,6 +12,8 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
   /** The export to serve. Default: `handler`, else the default export. */
   readonly handler?: string;
   readonly transport?: "fetch" | "socket";
+  /** The entry starts an HTTP server, in place of exporting a handler. */
+  readonly server?: boolean;
   /** Streams a fetch handler's responses. */
   readonly stream?: boolean;
   /** Files, folders and globs to ship beside the code. */
@@ -48,7 +50,7 @@ export class BunstrapFunction extends lambda.Function {
     const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
     const flags = [
       ...runtimeFlags,
-      ...toFlags({ handler, transport, stream, include, external, bundle: props.bundle, base }),
+      ...toFlags({ handler, transport, stream, include, external, bundle: props.bundle, server: props.server, base }),
     ];
     const isImage = props.package === "image";
     const code = isImage

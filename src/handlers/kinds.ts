@@ -16,13 +16,19 @@ export interface KindOptions {
 export async function toService(exported: unknown, { name, stream }: KindOptions): Promise<Service> {
   if (isDefinition(exported)) return exported[INITIALIZE]();
   const app: Partial<FetchApp> = Object(exported);
-  if (typeof app.fetch === "function" || app.routes || app.websocket) {
+  if (isApp(app)) {
     return (await import("./web/fetch-service.js")).fetchService(app as FetchApp, stream);
   }
   if (typeof exported === "function")
     return (await import("./node/node-service.js")).nodeService(exported as NodeHandler);
   const problem = exported === undefined ? "is undefined or not exported" : "is not a function";
   throw namedError("Runtime.HandlerNotFound", `${name} ${problem}`);
+}
+
+export function isApp(app: Partial<FetchApp>): boolean {
+  const hasOptions =
+    typeof app === "object" && [app.routes, app.static, app.websocket].some((it) => typeof it === "object" && it);
+  return typeof app.fetch === "function" || hasOptions;
 }
 
 /** Finds `name`, which may be nested as `a.b`. Without one: `handler`, else the default export. */
@@ -34,6 +40,9 @@ export function findExport(module: unknown, name: string | undefined): unknown {
   if (name) return find(name);
   const fallback = follow(module, "default");
   // An app's own `handler` property is not an export: Elysia has one.
-  const isApp = typeof Object(fallback).fetch === "function";
-  return (isApp ? follow(module, "handler") : find("handler")) ?? follow(fallback, "default") ?? fallback;
+  return (
+    (typeof Object(fallback).fetch === "function" ? follow(module, "handler") : find("handler")) ??
+    follow(fallback, "default") ??
+    fallback
+  );
 }

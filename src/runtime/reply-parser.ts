@@ -5,7 +5,7 @@ import { concat } from "./service.js";
 import type { HttpReply } from "./transport.js";
 
 const MAX_HEAD = 1 << 20;
-const MAX_BODY = 64 << 20;
+const MAX_BODY = 256 << 20;
 
 /** Looks headers up in the head's text, which is cheaper than splitting all of them out. */
 export class Head implements HeaderSource {
@@ -32,13 +32,22 @@ export class Head implements HeaderSource {
     return this.#text.slice(start, end);
   }
 
-  get isHttp10(): boolean {
-    return this.#text.startsWith("HTTP/1.0");
+  get reason(): string {
+    return this.#text.slice("HTTP/1.1 200 ".length, Math.max(this.#text.indexOf("\r\n"), "HTTP/1.1 200 ".length));
   }
 
-  /** The status line, then a line for each header. */
-  lines(): string[] {
-    return this.#text.slice(0, -2).split("\r\n");
+  get keepsAlive(): boolean {
+    const connection = this.get("connection") ?? "";
+    return this.#text.startsWith("HTTP/1.0") ? /keep-alive/i.test(connection) : !/close/i.test(connection);
+  }
+
+  /** In order, with their names in lower case. */
+  fields(): [name: string, value: string][] {
+    const lines = this.#text.split("\r\n").slice(1, -1);
+    return lines.map((line) => {
+      const colon = line.indexOf(":");
+      return [line.slice(0, colon).toLowerCase(), line.slice(colon + 1).replace(/^[ \t]+|[ \t]+$/g, "")];
+    });
   }
 }
 
@@ -55,6 +64,12 @@ export class ReplyParser {
   #partial: Buffer | undefined;
   #parts: Uint8Array[] = [];
   #remaining = 0;
+  readonly #isForHead: boolean;
+
+  /** The reply to a HEAD request has a length, and no body. */
+  constructor(isForHead = false) {
+    this.#isForHead = isForHead;
+  }
 
   /** Returns the reply once it is whole, and is then ready for another. Throws on anything but HTTP. */
   push(received: Buffer): ParsedReply | undefined {
@@ -104,8 +119,10 @@ export class ReplyParser {
   #onHead(head: Head): void {
     if (head.status < 200) return;
     this.#head = head;
-    const length = head.status === 204 || head.status === 304 ? "0" : head.get("content-length");
-    if (head.get("transfer-encoding")?.toLowerCase() === "chunked") {
+    const length = head.get("content-length");
+    if (this.#isForHead || head.status === 204 || head.status === 304) {
+      this.#expecting = "nothing";
+    } else if (head.get("transfer-encoding")?.toLowerCase() === "chunked") {
       this.#expecting = "chunk-size";
     } else if (length === null) {
       this.#remaining = Number.POSITIVE_INFINITY;

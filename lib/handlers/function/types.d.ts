@@ -10,8 +10,25 @@ export type Schema = object | undefined;
 type TypeBoxType = {
     "~kind": string;
 };
+type JsonType = "object" | "array" | "string" | "number" | "integer" | "boolean" | "null";
+type Keyword = ("type" | "properties" | "required" | "additionalProperties" | "items" | "enum" | "const" | "format" | "pattern") | ("anyOf" | "oneOf" | "allOf" | "not" | "if" | "then" | "else" | "title" | "description" | "default" | "definitions") | `${"$" | "min" | "max" | "x-"}${string}`;
+/** Anything else is the type of an event or a result itself, as in `defineFunction<SQSEvent, SQSBatchResponse>`. */
+type IsJsonSchema<S> = S extends {
+    readonly type: JsonType | readonly JsonType[];
+} | {
+    readonly type: unknown;
+    readonly properties: unknown;
+} ? true : string extends keyof S ? true : keyof S extends Keyword ? true : false;
+/** TypeScript reads the options in order, and must know what `init` returns when it comes to `handle`. */
+interface WriteInitAboveHandle {
+    readonly "Write init above handle, or give its env a type": never;
+}
+/** What a consumer answers: nothing, except which records of a batch have failed. */
+export type Consumed<Out> = Out extends {
+    readonly batchItemFailures: unknown;
+} ? Out : null;
 /** What comes out of validating against `S`. */
-export type Parsed<S> = S extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<S> : S extends TypeBoxType ? StaticDecode<S> : S extends object ? Static<S> : unknown;
+export type Parsed<S> = S extends StandardSchemaV1 ? StandardSchemaV1.InferOutput<S> : S extends TypeBoxType ? StaticDecode<S> : S extends object ? IsJsonSchema<S> extends true ? Static<S> : S : unknown;
 /** What goes into validating against `S`. */
 type Unparsed<S> = S extends StandardSchemaV1 ? StandardSchemaV1.InferInput<S> : S extends TypeBoxType ? StaticEncode<S> : Parsed<S>;
 /** What a handler returns: a codec encodes it, whereas a Standard Schema parses it. */
@@ -49,7 +66,7 @@ export interface HookSet<App = unknown> {
 }
 interface CommonOptions<In, Out, App, Tagged> {
     /** Runs once, before the first event. Its result is `context.app`. */
-    readonly init?: (env: Environment) => Awaitable<App>;
+    readonly init?: (env: Environment) => Awaitable<App | WriteInitAboveHandle>;
     readonly handle: (input: In, context: Context<NoInfer<App>>) => Awaitable<Out>;
     /** Names the kind of an event in the debug log and its metric. It sees the event before any hook. */
     readonly tag?: string | ((event: Tagged) => Awaitable<string | undefined>);
@@ -63,7 +80,7 @@ export interface RawFunctionOptions<App> extends CommonOptions<Uint8Array, RawRe
     readonly interceptors?: Interceptors<NoInfer<App>>;
     readonly errors?: readonly ErrorMapper<RawReply, NoInfer<App>>[];
 }
-export interface ConsumerOptions<I, In, App> extends CommonOptions<In, unknown, App, NoInfer<WireInput<I, In>>> {
+export interface ConsumerOptions<I, In, App, Out> extends CommonOptions<In, Out, App, NoInfer<WireInput<I, In>>> {
     readonly input?: I;
     readonly interceptors?: Pick<Interceptors<NoInfer<App>>, "request">;
     readonly filters?: Pick<Filters<NoInfer<In>, never, NoInfer<App>>, "request">;

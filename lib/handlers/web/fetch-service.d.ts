@@ -1,5 +1,5 @@
-import { Context } from "../../env/context.js";
-import { type Service } from "../../runtime/service.js";
+import type { Context } from "../../env/context.js";
+import type { Service } from "../../runtime/service.js";
 /** The second argument of `fetch`, which Hono calls `c.env`. */
 export interface FetchBindings<Event = unknown> {
     readonly event: Event;
@@ -10,6 +10,8 @@ export interface FetchApp {
     fetch(request: Request, bindings: FetchBindings, context: Context<undefined>): unknown;
     error?(error: unknown): unknown;
     readonly routes?: unknown;
+    /** The older name of `routes`. */
+    readonly static?: unknown;
     readonly websocket?: unknown;
 }
-export declare function fetchService(app: FetchApp, stream: boolean): Service;
+export declare function fetchService(app: FetchApp, stream: boolean): Promise<Service>;

@@ -6,6 +6,7 @@ import type { KeepLiterals } from "./literals.js";
 import { type Kind, readOptions } from "./options.js";
 import { createService, RAW_LAYER } from "./pipeline.js";
 import type {
+  Consumed,
   ConsumerOptions,
   FunctionOptions,
   Parsed,
@@ -29,10 +30,13 @@ export function defineFunction<
   return define(options, { name: "defineFunction", values: true, replies: true });
 }
 
-/** A value in, nothing out. */
-export function defineConsumer<const I extends Schema = undefined, In extends Parsed<I> = Parsed<I>, App = undefined>(
-  options: ConsumerOptions<I, In, App>,
-): Definition<WireInput<I, In>, null> {
+/** A value in, and nothing out but `batchItemFailures`. */
+export function defineConsumer<
+  const I extends Schema = undefined,
+  In extends Parsed<I> = Parsed<I>,
+  App = undefined,
+  Out = unknown,
+>(options: ConsumerOptions<I, In, App, Out>): Definition<WireInput<I, In>, Consumed<Out>> {
   return define(options, { name: "defineConsumer", values: true, replies: false });
 }
 

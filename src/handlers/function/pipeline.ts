@@ -3,6 +3,7 @@
 import { Context } from "../../env/context.js";
 import { Environment } from "../../env/environment.js";
 import { readFunctionFacts } from "../../env/lambda-context.js";
+import { attempt } from "../../runtime/errors.js";
 import {
   type Awaitable,
   type Body,
@@ -15,6 +16,7 @@ import {
   toBytes,
 } from "../../runtime/service.js";
 import { findMapper } from "./error-mapping.js";
+import { parseJson } from "./json.js";
 import type { Hook, Options } from "./options.js";
 import { toReply } from "./raw-reply.js";
 
@@ -57,7 +59,7 @@ export async function createService(options: Options, layer: Layer): Promise<Ser
 
   const outbound: Step[] = options.replies
     ? [...layer.outbound, ...interceptors.response.map(interceptResponse)]
-    : [(): Body => layer.nothing];
+    : [(result): Body => batchResponse(result) ?? layer.nothing];
   const steps: Step[] = [
     ...interceptors.request.map(interceptRequest),
     ...layer.inbound,
@@ -94,6 +96,12 @@ export async function createService(options: Options, layer: Layer): Promise<Ser
       return (errors.length > 0 ? runMapping(event, call) : runSteps(steps, event, call)) as Awaitable<Reply>;
     },
   };
+}
+
+/** Without this one result, a queue would take a consumer's failed messages for done, and delete them. */
+function batchResponse(result: unknown): string | undefined {
+  const value: unknown = isBody(result) ? attempt(() => parseJson(toBytes(result)), undefined) : result;
+  return Object(value).batchItemFailures === undefined ? undefined : JSON.stringify(value);
 }
 
 /** Stays synchronous until a step returns a promise. */

@@ -2,7 +2,7 @@
 
 import { LambdaContext, readFunctionFacts } from "../../env/lambda-context.js";
 import { namedError } from "../../runtime/errors.js";
-import { HTTP_STREAM_TYPE, prelude } from "../../runtime/prelude.js";
+import { fillerFor, HTTP_STREAM_TYPE, prelude } from "../../runtime/prelude.js";
 import { type Body, BYTES_TYPE, isBody, isThenable, type Service } from "../../runtime/service.js";
 import { HIGH_WATER_MARK } from "./awslambda.js";
 
@@ -45,6 +45,8 @@ class ResponseStream extends Writable {
   readonly begun: Promise<void>;
   #hasBegun = false;
   #prelude = "";
+  /** What to send if the handler writes nothing. */
+  #filler = "";
   #waiting: { readonly chunk: Body; readonly done: Done } | undefined;
   #outcome: { readonly failed: boolean; readonly error?: unknown } | undefined;
   #wake: () => void = () => {};
@@ -65,6 +67,7 @@ class ResponseStream extends Writable {
   setHttpPrelude(metadata: object): void {
     this.setContentType(HTTP_STREAM_TYPE);
     this.#prelude = prelude(metadata);
+    this.#filler = fillerFor(Object(metadata).statusCode);
   }
 
   override write(chunk: unknown, ...rest: unknown[]): boolean {
@@ -90,6 +93,7 @@ class ResponseStream extends Writable {
       while (this.#waiting || !this.#outcome) {
         const write = this.#waiting;
         if (write) {
+          if (write.chunk.length > 0) this.#filler = "";
           yield write.chunk;
           this.#waiting = undefined;
           write.done();
@@ -98,6 +102,7 @@ class ResponseStream extends Writable {
         }
       }
       if (this.#outcome.failed) throw this.#outcome.error;
+      yield this.#filler;
     } finally {
       if (!this.#outcome) this.destroy(new Error("Lambda stopped reading the response stream"));
       // Or a handler that awaits its write would never go on.

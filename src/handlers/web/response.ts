@@ -1,5 +1,5 @@
 import { attempt } from "../../runtime/errors.js";
-import { HTTP_STREAM_TYPE, prelude } from "../../runtime/prelude.js";
+import { fillerFor, HTTP_STREAM_TYPE, prelude } from "../../runtime/prelude.js";
 import { type Body, BYTES_TYPE, type StreamedReply, toBytes } from "../../runtime/service.js";
 import type { ResponseHead } from "./format.js";
 
@@ -27,16 +27,22 @@ export async function streamedReply(response: Response, method: string, write: W
   const head = headOf(response);
   if (method === "HEAD") await discard(response);
   const body: AsyncIterable<Body> | Body[] = (method !== "HEAD" && response.body) || [];
+  const filler = method === "HEAD" ? "" : fillerFor(head.status);
+  const { "content-length": length, ...unsized } = head.headers;
+  const sent = length === "0" && filler ? { ...head, headers: unsized } : head;
   async function* chunks(): AsyncIterable<Body> {
     // Only a response without a type waits for its first chunk, which then tells the type.
     let isHeadOut = "content-type" in head.headers;
-    if (isHeadOut) yield prelude(write(head));
+    let isEmpty = true;
+    if (isHeadOut) yield prelude(write(sent));
     for await (const chunk of body) {
-      if (!isHeadOut) yield prelude(write(typed(head, asText(toBytes(chunk), head.headers) !== undefined)));
+      if (!isHeadOut) yield prelude(write(typed(sent, asText(toBytes(chunk), head.headers) !== undefined)));
       isHeadOut = true;
+      isEmpty &&= chunk.length === 0;
       yield chunk;
     }
-    if (!isHeadOut) yield prelude(write(head));
+    if (!isHeadOut) yield prelude(write(sent));
+    if (isEmpty) yield filler;
   }
   return { contentType: HTTP_STREAM_TYPE, chunks: chunks() };
 }

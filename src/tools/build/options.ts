@@ -16,6 +16,8 @@ export interface ProgramOptions {
   readonly handler?: string | undefined;
   readonly transport?: (typeof TRANSPORTS)[number];
   readonly stream?: boolean;
+  /** The entry starts an HTTP server, in place of exporting a handler. */
+  readonly server?: boolean;
   /** Files, folders and globs, relative to the working directory. */
   readonly include?: readonly string[];
   /** Packages to ship as files, or `*` for all. */

@@ -18,6 +18,7 @@ const Fields = {
   handler: Text,
   transport: Type.Enum(TRANSPORTS),
   stream: Type.Boolean(),
+  server: Type.Boolean(),
   layer: Type.Boolean(),
   include: Type.Array(Text),
   external: Type.Array(Text),

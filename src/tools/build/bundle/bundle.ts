@@ -8,23 +8,13 @@ import { type Installed, packageFolder } from "../packages/installed.js";
 import { amendmentsOf, RUNTIME_SIGNS } from "../packages/needs.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { followCreatedRequire } from "./created-require.js";
+import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
 import { ownSource } from "./own-source.js";
 import { markInstalled, packageResolution, type Seen } from "./resolution.js";
 
 const SHOWN_PROBLEMS = 3;
 const SWITCHES = ["BUNSTRAP_FETCHES", ...Object.keys(RUNTIME_SIGNS)];
 const ENTRY_LOADER = ".bunstrap-entry.js";
-
-/** Left alone, these would name the builder's folder or the executable's virtual one. */
-const TASK_PATHS = {
-  __dirname: "dir",
-  __filename: "path",
-  "import.meta.dir": "dir",
-  "import.meta.dirname": "dir",
-  "import.meta.path": "path",
-  "import.meta.filename": "path",
-  "import.meta.url": "url",
-};
 
 export interface Recipe {
   readonly options: ProgramOptions;
@@ -42,12 +32,11 @@ export interface Recipe {
 export function bundle(
   recipe: Recipe,
   config: Partial<BuildConfig>,
-  seen: Seen = { imports: [], missing: [] },
+  seen: Seen = { imports: [], missing: [], unbundlable: [] },
 ): Promise<BuildOutput> {
   const { options, target, known } = recipe;
   const { entry } = options;
   const isForNode = target === "node";
-  const taskPaths = Object.entries(TASK_PATHS).map(([name, key]) => [name, `globalThis.bunstrapTask.${key}`]);
   const program = isForNode ? "node" : entry ? "function" : "layer";
   return Bun.build({
     entrypoints: [`bunstrap:bootstrap/${program}.ts`],
@@ -66,12 +55,13 @@ export function bundle(
       ? [entryLoader(entry), ownSource(false), packageResolution(recipe.isShipped, isForNode, seen), amendments(recipe)]
       : [ownSource(true)],
     define: {
-      ...(entry && Object.fromEntries(taskPaths)),
+      ...(entry && TASK_ROOT_DEFINES),
       // Bun would bake these in, whatever `env` says.
       "process.env.NODE_ENV": "process.env.NODE_ENV",
       "process.env.BUN_ENV": "process.env.BUN_ENV",
       BUNSTRAP_HANDLER: JSON.stringify((entry && options.handler) || ""),
       BUNSTRAP_MODULE: JSON.stringify(basename(entry ?? "").split(".")[0]),
+      BUNSTRAP_SERVER: String(options.server ?? false),
       BUNSTRAP_STREAM: String(options.stream ?? false),
       // Until a draft has shown what is needed, and for the layer, all are on.
       ...Object.fromEntries(SWITCHES.map((name) => [name, String(known?.switches[name] ?? true)])),
@@ -98,7 +88,7 @@ function entryLoader(entry: string): BunPlugin {
   };
 }
 
-function amendments({ known, target, isIncluded }: Recipe): BunPlugin {
+function amendments({ options, known, target, isIncluded }: Recipe): BunPlugin {
   return {
     name: "amendments",
     setup(build) {
@@ -108,6 +98,9 @@ function amendments({ known, target, isIncluded }: Recipe): BunPlugin {
         const steps = [
           ...(names.size > 0 ? [(source: string): string => keepNames(source, path, names)] : []),
           ...(packageFolder(path) ? [] : [(source: string): string => followCreatedRequire(source, path, isIncluded)]),
+          ...(options.server && !packageFolder(path)
+            ? [(source: string): string => asServerModule(source, path, path === options.entry)]
+            : []),
           ...(target === "node"
             ? []
             : [...amendmentsOf(path, code !== undefined), (source: string): string => markInstalled(source, path)]),

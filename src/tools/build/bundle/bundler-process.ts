@@ -24,7 +24,7 @@ const progress: Progress = {
 
 async function run({ options, target, scratch, outdir, executablePath }: BundlerInput): Promise<Bundled> {
   const { entry, include = [] } = options;
-  const included = includedFiles(include, entry, outdir);
+  const included = includedFiles(include, options.server ? undefined : entry, outdir);
   const includedPaths = new Set(included.values());
   const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
   const recipe: Recipe = {
@@ -47,7 +47,7 @@ async function run({ options, target, scratch, outdir, executablePath }: Bundler
   await checkBundle({ options: { ...options, entry }, draft, files, target }, progress);
   const groups = pageGroups(draft, packages.size > 0);
   const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(sourcesOf)];
-  const signs = Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => text.includes(sign))]);
+  const signs = Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => sign.test(text))]);
   const known = {
     modules: draft.modules,
     switches: { ...Object.fromEntries(signs), BUNSTRAP_FETCHES: groups.includes("fetch") },

@@ -27,26 +27,37 @@ export async function checkBundle(bundled: Bundled, progress: Progress): Promise
   checkExport(bundled, progress);
   checkAddons(bundled);
   for (const [path, code] of own) checkModule(path, code, bundled, progress);
-  if (own.some(([, code]) => hazardsIn(code).includes("computes its imports")))
+  // A framework's build output is no code of the user's to mend.
+  if (!bundled.options.server && own.some(([, code]) => hazardsIn(code).includes("computes its imports")))
     await checkComputedImports(bundled, progress);
 }
 
-function checkExport({ options: { entry, handler } }: Bundled, progress: Progress): void {
-  const { source, transpiler } = readModule(entry);
-  // These make exports that cannot be known without running the module.
-  if (/\bexport\s*(\*|=)|\bexports\b/.test(source)) return;
-  const { exports } = transpiler.scan(source);
+const STARTS_SERVER = /\.listen\(|\bserve\d*\(/;
+
+function checkExport({ options: { entry, handler, server }, draft }: Bundled, progress: Progress): void {
+  if (server) return;
+  const source = readFileSync(entry, "utf8").replace(/^#!.*/, "");
   const wanted = handler?.split(".")[0] ?? "handler";
+  const startsServer = [...draft.modules].some(([path, code]) => !packageFolder(path) && STARTS_SERVER.test(code));
+  // These make exports that cannot be known without running the module.
+  if (/\bexport\s*(\*|=)|\bexports\b/.test(source)) {
+    if (STARTS_SERVER.test(source) && !source.includes(wanted))
+      progress.warn(`${basename(entry)} seems to start a server. If so, add --server`);
+    return;
+  }
+  const { exports } = new Bun.Transpiler({ loader: entry.endsWith("ts") ? "ts" : "tsx" }).scan(source);
   if (exports.includes(wanted)) return;
   if (exports.includes("default")) {
     if (handler)
       progress.warn(`${basename(entry)} has no export "${wanted}", so its default export must have that property`);
     return;
   }
+  const advice = [
+    ...(startsServer ? ["It seems to start a server: run that with --server"] : []),
+    ...(exports.length > 0 ? [`Choose one of its exports with --handler: ${exports.join(", ")}`] : []),
+  ];
   const found =
-    exports.length > 0
-      ? `Choose one of its exports with --handler: ${exports.join(", ")}`
-      : "Export a definition, a Node.js handler or a fetch app";
+    advice.join(". ") || "Export a definition, a Node.js handler or a fetch app, or run a server with --server";
   throw new UserError(`${relative(".", entry)} has no export "${wanted}" and no default export. ${found}`);
 }
 
@@ -64,7 +75,7 @@ function checkAddons({ draft, target }: Bundled): void {
 function checkModule(path: string, code: string, { options, files, target }: Bundled, progress: Progress): void {
   const shown = relative(".", path);
   for (const [, how = "", file = ""] of code.matchAll(STARTS_FILE)) {
-    if (files.has(join(file).replaceAll("\\", "/"))) continue;
+    if (files.has(join(options.server ? dirname(shown) : "", file).replaceAll("\\", "/"))) continue;
     const problem = `${shown} starts the ${how.startsWith("fork") ? "child" : "worker"} ${file}, which is not bundled. Ship it: --include ${relative(".", join(dirname(path), file))}`;
     if (how.startsWith("fork")) progress.warn(problem);
     else throw new UserError(problem);
@@ -76,7 +87,7 @@ function checkModule(path: string, code: string, { options, files, target }: Bun
   const route = relative(dirname(options.entry), dirname(path)).replaceAll("\\", "/");
   if (!options.include?.length)
     progress.warn(`${basename(path)} looks for files beside itself, and none are shipped. Add them with --include`);
-  else if (route)
+  else if (route && !options.server)
     progress.warn(
       `${shown} looks for files beside itself, but in the bundle __dirname and its kin are the task root. Give an included file's whole path from there`,
     );
@@ -99,11 +110,4 @@ async function checkComputedImports({ options, files }: Bundled, progress: Progr
     throw new UserError(
       `${problem} Write the path out, or ship the files with --include and import them from import.meta.dir`,
     );
-}
-
-function readModule(path: string): { source: string; transpiler: Bun.Transpiler } {
-  return {
-    source: readFileSync(path, "utf8").replace(/^#!.*/, ""),
-    transpiler: new Bun.Transpiler({ loader: path.endsWith("ts") ? "ts" : "tsx" }),
-  };
 }

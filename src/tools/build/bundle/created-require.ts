@@ -4,7 +4,7 @@
 import { dirname } from "node:path";
 import type { Node } from "@babel/types";
 import { attempt } from "../../../runtime/errors.js";
-import { applyEdits, type Edit, nodesOf, replace } from "./syntax.js";
+import { applyEdits, type Edit, isPropertyName, nodesOf, replace } from "./syntax.js";
 
 export function followCreatedRequire(source: string, path: string, isIncluded: (file: string) => boolean): string {
   if (!/createRequire|require\.resolve/.test(source)) return source;
@@ -45,10 +45,4 @@ export function followCreatedRequire(source: string, path: string, isIncluded: (
       : [];
   });
   return applyEdits(source, edits);
-}
-
-function isPropertyName(node: Node, parent: Node | undefined): boolean {
-  return (
-    parent !== undefined && !Object(parent).computed && [Object(parent).property, Object(parent).key].includes(node)
-  );
 }

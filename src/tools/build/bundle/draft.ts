@@ -22,7 +22,7 @@ export interface Draft {
 }
 
 export async function makeDraft(recipe: Recipe): Promise<Draft> {
-  const seen: Seen = { imports: [], missing: [] };
+  const seen: Seen = { imports: [], missing: [], unbundlable: [] };
   const built = await bundle(recipe, { minify: { syntax: true, keepNames: true }, sourcemap: "none" }, seen);
   if (!built.success) {
     const errors = built.logs.filter(
@@ -46,7 +46,7 @@ export async function makeDraft(recipe: Recipe): Promise<Draft> {
     modules,
     imports: seen.imports,
     // The bundler would lift such an import to where it fails the whole function.
-    unbundlable: missing.map(({ importer }) => importer),
+    unbundlable: [...seen.unbundlable, ...missing.map(({ importer }) => importer)],
   };
 }
 

@@ -27,6 +27,7 @@ export interface PackageImport extends Installed {
 /** What the plugin has seen. */
 export interface Seen {
   readonly imports: PackageImport[];
+  readonly unbundlable: string[];
   /** The `import` statements of packages that name a package that is not installed. */
   readonly missing: { readonly importer: string; readonly specifier: string }[];
 }
@@ -58,7 +59,10 @@ export function packageResolution(isShipped: (found: Installed) => boolean, isFo
     if (folder && folder !== user) seen.imports.push({ name, folder, importer, isResolvedOnly });
     if (folder && (isResolvedOnly || isShipped({ name, folder }))) {
       const path = hasStandIn && !isForNode ? installedSpecifier(name, folder) : specifier;
-      const isHoisted = kind === "import-statement" && isCommonJs(hasStandIn ? `${name}/` : specifier, from);
+      const passesOn = kind === "import-statement" && reexports(importer, written);
+      if (passesOn && user) seen.unbundlable.push(importer);
+      const isHoisted =
+        passesOn || (kind === "import-statement" && isCommonJs(hasStandIn ? `${name}/` : specifier, from));
       return isHoisted ? { path: `${FORWARDERS}${encodeURIComponent(path)}.cjs` } : { path, external: true };
     }
 
@@ -97,6 +101,14 @@ export function packageResolution(isShipped: (found: Installed) => boolean, isFo
 }
 
 const found = (path: string | undefined): OnResolveResult | undefined => (path ? { path } : undefined);
+
+/** The bundler writes broken code for an `export *` of what it leaves to run time. */
+function reexports(importer: string, specifier: string): boolean {
+  const name = RegExp.escape(specifier.replace(INSTALLED, ""));
+  return new RegExp(`\\bexport\\s*\\*\\s*from\\s*["']${name}["']`).test(
+    attempt(() => readFileSync(importer, "utf8"), ""),
+  );
+}
 
 function locate(specifier: string, from: string): string | undefined {
   return attempt(() => Bun.resolveSync(specifier, from), undefined);

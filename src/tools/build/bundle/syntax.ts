@@ -55,3 +55,9 @@ export function applyEdits(source: string, edits: readonly Edit[]): string {
   }
   return parts.join("") + source.slice(at);
 }
+
+export function isPropertyName(node: Node, parent: Node | undefined): boolean {
+  return (
+    parent !== undefined && !Object(parent).computed && [Object(parent).property, Object(parent).key].includes(node)
+  );
+}

@@ -29,7 +29,10 @@ export function includedFiles(patterns: readonly string[], entry: string | undef
   const bases = [...(entry ? [dirname(entry)] : []), process.cwd()];
   const files: TaskFiles = new Map();
   for (const pattern of patterns) {
-    const matches = expand(pattern).filter((path) => !outdir || !isInside(outdir, path));
+    const all = expand(pattern);
+    const matches = all.filter((path) => !outdir || !isInside(outdir, path));
+    if (matches.length === 0 && all.length > 0)
+      throw new UserError(`--include ${pattern} lies in the build's own folder. Choose another --outdir`);
     if (matches.length === 0)
       throw new UserError(`--include ${pattern} matches no file. Paths are relative to ${process.cwd()}`);
     const fallback = dirname(resolve(pattern.replace(/[*?[{].*/, "x")));

@@ -19,11 +19,13 @@ export const REQUIRE_HOOKS = [
 /** Text in any of a function's code, bundled or shipped, for which the runtime must prepare. Others do not pay for it. */
 export const RUNTIME_SIGNS = {
   // Tracers listen on the channels where Node reports each `fetch`.
-  BUNSTRAP_TRACES_FETCH: "undici:",
+  BUNSTRAP_TRACES_FETCH: /undici:/,
   // Adapters such as serverless-http give Bun's ServerResponse a socket that it cannot use.
-  BUNSTRAP_STAND_IN_SOCKETS: NEEDS_STAND_IN_SOCKETS.source,
+  BUNSTRAP_STAND_IN_SOCKETS: new RegExp(RegExp.escape(NEEDS_STAND_IN_SOCKETS.source)),
   // pino looks for its transports from the file that called it, as a stack trace names it.
-  BUNSTRAP_CREATES_REQUIRE: "createRequire",
+  BUNSTRAP_CREATES_REQUIRE: /createRequire/,
+  // With --server, such a server must be watched.
+  BUNSTRAP_NODE_HTTP: /["'](node:)?http["']/,
 };
 
 interface Need {

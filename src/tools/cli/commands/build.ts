@@ -49,7 +49,7 @@ function printNextSteps(options: BuildOptions, entry: string | undefined, flags:
       ...[
         name,
         ...(entry ? [entry] : []),
-        ...words(["handler", "transport", "stream", "include", "external", "bundle", "bun"]),
+        ...words(["handler", "transport", "stream", "server", "include", "external", "bundle", "bun"]),
         ...rest,
       ].map(quote),
     ].join(" ");

@@ -21,6 +21,11 @@ const TEMPLATES = {
     settings: { url: true },
     event: exampleText("function-url"),
   },
+  queue: {
+    dependencies: { typebox: manifest.dependencies.typebox },
+    settings: {},
+    event: exampleText("sqs").replace(/"body": ".*"/, `"body": ${JSON.stringify('{"id":"a1","total":12.5}')}`),
+  },
   stream: { dependencies: {}, settings: { url: true, stream: true }, event: exampleText("function-url") },
 } satisfies Record<string, Template>;
 
@@ -90,6 +95,7 @@ function filesOf(name: string, template: TemplateName): Record<string, string> {
       },
       dependencies: { bunstrap: `file:${TARBALL}`, ...dependencies },
       devDependencies: {
+        "@types/aws-lambda": manifest.dependencies["@types/aws-lambda"],
         "bun-types": manifest.dependencies["bun-types"],
         typescript: manifest.devDependencies.typescript,
       },

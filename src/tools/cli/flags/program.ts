@@ -19,6 +19,7 @@ export function addProgramFlags(command: Command): Command {
     .argument("[entry]", "the module that exports the handler (default: src/index.ts or index.ts)")
     .option("--handler <name>", "the export to serve (default: handler, else the default export)")
     .addOption(new Option("--transport <name>", "how to reach the Runtime API (default: fetch)").choices(TRANSPORTS))
+    .option("--server", "the entry starts an HTTP server, in place of exporting a handler")
     .option("--stream", "stream a fetch handler's responses")
     .option("--no-stream", "buffer them")
     .option("--include <path>", "ship a file, folder or glob beside the code (repeatable)", append)
@@ -56,6 +57,8 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
     throw new UserError("The layer is a Bun runtime. Use --target=bun-linux-x64 or bun-linux-arm64");
   if (layer) return { ...codeSettings(settings), entry: undefined, target, outdir: resolve(outdir), zip, pack };
   const { package: packaging = "single", base } = settings;
+  if (settings.server && target === "node")
+    throw new UserError("--server needs bunstrap's own runtime. Use a Bun --target");
   if (packaging !== "single" && target === "node")
     throw new UserError(
       `--package=${packaging} holds Bun, and --target=node runs on AWS's Node.js. Use --package=single`,
@@ -71,11 +74,12 @@ function codeSettings({
   external,
   bundle,
   bun,
+  server,
 }: Settings): Omit<ProgramOptions, "entry"> {
   const both = bundle?.find((name) => external?.includes(name));
   if (both) throw new UserError(`${both} is named by both --bundle and --external. Keep one`);
   if (bun) checkBunVersion(bun);
-  return { handler, transport, stream, include, external, bundle, bun };
+  return { handler, transport, stream, include, external, bundle, bun, server };
 }
 
 function findEntry(given: string | undefined): string {

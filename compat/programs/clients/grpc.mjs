@@ -1,0 +1,11 @@
+import { promisify } from "node:util";
+import grpc from "@grpc/grpc-js";
+import { fromJSON } from "@grpc/proto-loader";
+const Name = { fields: { text: { type: "string", id: 1 } } };
+const Echo = { methods: { Say: { requestType: "Name", responseType: "Name" } } };
+const { Echo: Client } = grpc.loadPackageDefinition(fromJSON({ nested: { Name, Echo } }));
+const server = new grpc.Server();
+server.addService(Client.service, { Say: ({ request }, reply) => reply(null, request) });
+const port = await promisify(server.bindAsync).call(server, "127.0.0.1:0", grpc.ServerCredentials.createInsecure());
+const client = new Client(`127.0.0.1:${port}`, grpc.credentials.createInsecure());
+export const handler = async () => promisify(client.Say).call(client, { text: "Ada" });

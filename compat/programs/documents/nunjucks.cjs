@@ -1,0 +1,2 @@
+const nunjucks = require("nunjucks");
+exports.handler = async () => nunjucks.renderString("Hi {{ name | upper }}", { name: "Ada" });

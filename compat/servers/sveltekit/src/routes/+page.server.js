@@ -1,0 +1,1 @@
+export const load = ({ cookies, url }) => ({ seen: cookies.get("seen"), asked: url.searchParams.get("q") });

@@ -1,0 +1,55 @@
+// A visit as HTTP/1.1. `fetch` would add headers that the client never sent, and undo compression.
+
+import { VISIT_HEADER, type Visit } from "./visit.js";
+
+const ABOUT_THE_CONNECTION = [
+  "connection",
+  "keep-alive",
+  "transfer-encoding",
+  "content-length",
+  "expect",
+  "upgrade",
+  "te",
+];
+
+export function requestBytes(visit: Visit): Buffer {
+  const { request, parts, event, context, invocation } = visit.call;
+  const { host, pathname, search } = new URL(request.url);
+  const body = Buffer.from(parts.body ?? "", parts.isBase64Encoded ? "base64" : "utf8");
+  const headers = new Map<string, string | undefined>([
+    ["x-forwarded-for", visit.clientAddress?.replace(/[^\w.:]/g, "")],
+    ["x-forwarded-proto", visit.isSecure ? "https" : "http"],
+    ...[...request.headers].filter(([name]) => !ABOUT_THE_CONNECTION.includes(name)),
+    // These come last, so that a client cannot forge them. The two of context are those of AWS's Lambda Web Adapter.
+    ["host", host],
+    ["content-length", body.length > 0 || !/^(GET|HEAD)$/.test(request.method) ? String(body.length) : undefined],
+    [VISIT_HEADER, visit.id],
+    ["x-amzn-request-context", asciiJson(Object(event).requestContext ?? {})],
+    [
+      "x-amzn-lambda-context",
+      asciiJson({
+        request_id: invocation.requestId,
+        deadline: invocation.deadlineMs,
+        invoked_function_arn: invocation.functionArn,
+        xray_trace_id: invocation.traceId,
+        client_context: invocation.clientContext,
+        identity: invocation.identity,
+        tenant_id: invocation.tenantId,
+        env_config: {
+          function_name: context.functionName,
+          memory: Number(context.memoryLimitInMB),
+          version: context.functionVersion,
+          log_stream: context.logStreamName,
+          log_group: context.logGroupName,
+        },
+      }),
+    ],
+  ]);
+  let head = `${request.method.replace(/[^\w-]/g, "")} ${pathname}${search} HTTP/1.1\r\n`;
+  for (const [name, value] of headers) if (value !== undefined) head += `${name}: ${value}\r\n`;
+  return Buffer.concat([Buffer.from(`${head}\r\n`, "latin1"), body]);
+}
+
+function asciiJson(value: object): string {
+  return JSON.stringify(value).replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
