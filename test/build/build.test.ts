@@ -1,8 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { Sandbox } from "bunstrap/testing";
-import { cli, folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
+import { cli, folder, HANG_MS, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
@@ -81,7 +80,6 @@ test.each([
   [[], { "index.ts": "export const handler = (name) => import(`./${name}.js`);" }, "path is computed"],
   [[], { "index.ts": `new Worker(new URL("./work.ts", import.meta.url)); ${HANDLER}` }, "--include work.ts"],
   [["--target=node"], { "index.ts": "export const handler = () => Bun.version;" }, "Node lacks"],
-  [[join(ROOT, "test/fixtures/sharp.ts")], {}, "--external sharp"],
   [
     ["--external", "addon"],
     { "index.ts": HANDLER, "node_modules/addon/package.json": "{}", "node_modules/addon/a.node": "Mach-O" },

@@ -74,7 +74,7 @@ for (const [arch, prefix] of [
   testWith("unzip", ...(prefix.length > 0 ? [QEMU[0], `${QEMU[2]}/lib/libstdc++.so.6`] : []))(
     `sharp works on ${arch}, with only that architecture's binaries`,
     async () => {
-      const task = await unzipped(["test/fixtures/sharp.ts", "--external=sharp", `--target=bun-linux-${arch}`], ROOT);
+      const task = await unzipped(["test/fixtures/sharp.ts", `--target=bun-linux-${arch}`], ROOT);
       expect(
         readdirSync(`${task}/node_modules/@img`)
           .filter((name) => name.startsWith("sharp"))

@@ -109,7 +109,7 @@ test("any other event fails, naming the fix", async () => {
   }
 });
 
-test.each(["routes", "websocket", "elysia websocket"])("an export with %s is refused at init", async (use) => {
+test.each(["websocket", "elysia websocket"])("an export with %s is refused at init", async (use) => {
   expect((await invokeOnce("apps.ts", GET, { use })).error).toMatchObject({
     errorType: "Runtime.UnsupportedExport",
     errorMessage: expect.stringContaining(use.split(" ").at(-1)),

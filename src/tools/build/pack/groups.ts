@@ -2,7 +2,7 @@
 // as each run of pages costs it time. A wrong guess costs time too, and nothing else.
 
 export interface Group {
-  /** Up to this many unused pages between two come along, to save a run. */
+  /** Up to this many unused pages between two come along, to save a run. A run costs about as much as reading two. */
   readonly gap: number;
   /** Text in the bundled code that suggests this work. */
   readonly sign?: RegExp;
@@ -13,7 +13,7 @@ const module = (names: string): string => `["'](node:)?(${names})["']`;
 /** In the order of the file. A function has one of the first two, and only the second takes more. */
 export const GROUPS = {
   plain: { gap: 3 },
-  libraries: { gap: 3, sign: /\b(fetch|Response|URL|crypto|Bun|awslambda)\b/ },
+  libraries: { gap: 1, sign: /\b(fetch|Response|URL|crypto|Bun|awslambda)\b/ },
   sdk: { gap: 3, sign: new RegExp(module("https|tls")) },
   fetch: { gap: 4, sign: /(?<![\w.]|async )fetch\(|globalThis\.fetch\b/ },
   s3: { gap: 4 },

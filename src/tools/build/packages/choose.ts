@@ -33,9 +33,13 @@ export class Shipping {
   readonly #named = new Map<string, string>();
   /** The folders of the packages that any draft has reached. */
   readonly #reached = new Set<string>();
+  /** Whether some package may load another whose name the user gives it. */
+  #loadsByName: boolean;
 
   constructor(options: ProgramOptions, destination: Omit<Destination, "isWanted">) {
     this.#options = options;
+    // No draft looks inside those.
+    this.#loadsByName = Boolean(options.external?.length);
     this.#from = options.entry ? dirname(options.entry) : process.cwd();
     const { dependencies = {}, devDependencies = {} } = readManifest(scopeOf(this.#from));
     // A production install would not have it. A project that lists everything for development tells us nothing.
@@ -63,16 +67,15 @@ export class Shipping {
     const before = this.graph.size;
     const { external = [] } = this.#options;
     for (const { folder } of draft.imports) this.#reached.add(folder);
-    let computesImports = false;
     for (const [path, code] of draft.modules) {
       const [folder, name] = [packageFolder(path), packageName(path)];
       if (!folder || !name) continue;
       const hazards = hazardsIn(code);
-      computesImports ||= hazards.includes("computes its imports");
       const embedsAddon = draft.inputs.some((input) => input.startsWith(folder) && input.endsWith(".node"));
       const reason = looksForAddon(folder, embedsAddon)
         ? "has native code"
         : hazards.find((hazard) => !isHarmless(path, hazard));
+      this.#loadsByName ||= hazards.includes("computes its imports") && reason !== "has native code";
       if (reason) this.#ship({ name, folder }, reason);
     }
     for (const path of draft.unbundlable)
@@ -82,7 +85,7 @@ export class Shipping {
       else if (external.includes("*") && packageFolder(found.folder) && found.name !== "bunstrap")
         this.#ship(found, "--external");
     }
-    if (computesImports || this.reasons.size > 0) this.#shipNamedInText(draft);
+    if (this.#loadsByName) this.#shipNamedInText(draft);
     await this.#close();
     this.#shipTraced(draft);
     this.#shipRivals(draft);

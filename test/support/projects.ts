@@ -1,0 +1,36 @@
+import { cpSync, rmSync } from "node:fs";
+import { Sandbox } from "bunstrap/testing";
+import { cli, folder } from "./tools.js";
+
+/** The files of a package. Its `index.js` is `main`. */
+export const pkg = (name, main, manifest = {}, files = {}, at = `node_modules/${name}`) =>
+  Object.fromEntries(
+    Object.entries({
+      "package.json": JSON.stringify({ name, version: "1.0.0", ...manifest }),
+      "index.js": main,
+      ...files,
+    }).map(([file, text]) => [`${at}/${file}`, text]),
+  );
+
+/** Builds a project, deletes it, and starts the result elsewhere. */
+export async function deployed(project, args = [], { env, buildEnv, ...options } = {}) {
+  const [cwd, task] = [typeof project === "string" ? project : folder(project), folder()];
+  const { code, stderr } = await cli(["build", "--no-zip", "--package=shared", ...args], { cwd, env: buildEnv });
+  if (code !== 0) throw new Error(stderr);
+  cpSync(`${cwd}/dist`, task, { recursive: true });
+  rmSync(cwd, { recursive: true });
+  const lambda = await Sandbox.start({
+    command: `${task}/bootstrap`,
+    env,
+    timeoutMs: 60_000,
+    initTimeoutMs: 60_000,
+    ...options,
+  });
+  return Object.assign(lambda, { said: stderr, task });
+}
+
+/** What such a function answers, and what its build said. */
+export async function resultOf(project, args, options) {
+  await using lambda = await deployed(project, args, options);
+  return { result: (await lambda.invoke()).json(), said: lambda.said, task: lambda.task, logs: lambda.logs };
+}
