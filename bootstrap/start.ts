@@ -1,7 +1,7 @@
 // What a function and the layer both do, before any of the user's code loads.
 
 import { installAwsLambda } from "../src/handlers/node/awslambda.js";
-import { publishFetches } from "../src/handlers/node/fetch-channels.js";
+import { bunPublishesFetches, publishFetches } from "../src/handlers/node/fetch-channels.js";
 import { captureConsole, captureStreams } from "../src/log/capture.js";
 import { createLogging } from "../src/log/logging.js";
 import { processOutput } from "../src/log/output.js";
@@ -49,6 +49,8 @@ async function chooseTransport(): Promise<TransportClass> {
   // Bun runs 256 fetches at once, so many open polls would starve the replies and the handler's own calls.
   const hasManyPolls = Boolean(process.env.AWS_LAMBDA_MAX_CONCURRENCY);
   // The pool of `fetch` would carry a connection from before a snapshot into its clones.
-  if (BUNSTRAP_TRANSPORT === "fetch" && !hasManyPolls && !takesSnapshot()) return FetchTransport;
+  // And where Bun itself reports each `fetch`, a tracer would take our polls for the function's.
+  const isHeard = BUNSTRAP_TRACES_FETCH && bunPublishesFetches();
+  if (BUNSTRAP_TRANSPORT === "fetch" && !hasManyPolls && !takesSnapshot() && !isHeard) return FetchTransport;
   return (await import("../src/runtime/socket-transport.js")).SocketTransport;
 }

@@ -40,8 +40,13 @@ test("greeting", async () => {
 });
 
 test("queue-consumer", async () => {
-  const outcome = await example("queue-consumer", { Records: [{ messageId: "m1", body: "four" }] });
-  expect(outcome.text()).toBe("null");
+  const outcome = await example("queue-consumer", {
+    Records: [
+      { messageId: "m1", body: "four" },
+      { messageId: "m2", body: " " },
+    ],
+  });
+  expect(outcome.json()).toEqual({ batchItemFailures: [{ itemIdentifier: "m2" }] });
   expect(outcome.logs[0]).toEndWith("Message m1 has 4 characters");
 });
 

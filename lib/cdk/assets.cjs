@@ -39,7 +39,7 @@ function folderCode(entry, flags) {
 }
 function sharedLayer(user, architecture, flags) {
     const stack = cdk.Stack.of(user);
-    const args = ["--layer", ...settingsAsFlags(flags)];
+    const args = ["--layer", ...flags];
     const id = `BunstrapLayer${crypto.createHash("sha256").update(args.join(" ")).digest("hex").slice(0, 8)}`;
     const make = (outdir) => {
         // Elsewhere, so that the project's other settings do not get into the layer.
@@ -54,13 +54,12 @@ function sharedLayer(user, architecture, flags) {
             description: "The Bun that bunstrap functions share",
         }));
 }
-/** A function takes its Bun from the project's settings, unless a flag names one. Its layer must too. */
-function settingsAsFlags(flags) {
+/** A function and its layer must agree, so both are told. */
+function defaultBun() {
     const manifest = fs.existsSync("package.json")
         ? fs.readFileSync("package.json", "utf8").replace(/^\uFEFF/, "")
         : "{}";
-    const bun = JSON.parse(manifest).bunstrap?.bun;
-    return bun && !flags.some((flag) => flag.startsWith("--bun=")) ? [...flags, `--bun=${bun}`] : [...flags];
+    return JSON.parse(manifest).bunstrap?.bun ?? pinned.pinnedVersion();
 }
 function imageCode(scope, id, entry, flags) {
     const outdir = fs.mkdtempSync(path.join(os.tmpdir(), "bunstrap-image-"));
@@ -74,4 +73,4 @@ function imageCode(scope, id, entry, flags) {
     const { repository, imageTag } = new ecrAssets.TarballImageAsset(scope, id, { tarballFile });
     return lambda.Code.fromEcrImage(repository, { tagOrDigest: imageTag });
 }
-module.exports = { folderCode, imageCode, sharedLayer };
+module.exports = { defaultBun, folderCode, imageCode, sharedLayer };

@@ -8,7 +8,7 @@ const assets = require("./assets.cjs");
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 class BunstrapFunction extends lambda.Function {
     constructor(scope, id, props) {
-        const { architecture = lambda.Architecture.X86_64, handler, transport, stream, include, external, pack, base, bun, } = props;
+        const { architecture = lambda.Architecture.X86_64, handler, transport, stream, include, external, pack, base, bun = assets.defaultBun(), } = props;
         const entry = path.resolve(props.entry);
         const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
         const flags = [

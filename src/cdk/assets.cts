@@ -53,7 +53,7 @@ function sharedLayer(
   flags: readonly string[],
 ): lambda.ILayerVersion {
   const stack = cdk.Stack.of(user);
-  const args = ["--layer", ...settingsAsFlags(flags)];
+  const args = ["--layer", ...flags];
   const id = `BunstrapLayer${crypto.createHash("sha256").update(args.join(" ")).digest("hex").slice(0, 8)}`;
   const make = (outdir: string): void => {
     // Elsewhere, so that the project's other settings do not get into the layer.
@@ -71,13 +71,12 @@ function sharedLayer(
   );
 }
 
-/** A function takes its Bun from the project's settings, unless a flag names one. Its layer must too. */
-function settingsAsFlags(flags: readonly string[]): string[] {
+/** A function and its layer must agree, so both are told. */
+function defaultBun(): string {
   const manifest = fs.existsSync("package.json")
     ? fs.readFileSync("package.json", "utf8").replace(/^\uFEFF/, "")
     : "{}";
-  const bun: unknown = JSON.parse(manifest).bunstrap?.bun;
-  return bun && !flags.some((flag) => flag.startsWith("--bun=")) ? [...flags, `--bun=${bun}`] : [...flags];
+  return JSON.parse(manifest).bunstrap?.bun ?? pinned.pinnedVersion();
 }
 
 function imageCode(scope: Construct, id: string, entry: string, flags: readonly string[]): lambda.Code {
@@ -91,4 +90,4 @@ function imageCode(scope: Construct, id: string, entry: string, flags: readonly 
   return lambda.Code.fromEcrImage(repository, { tagOrDigest: imageTag });
 }
 
-export = { folderCode, imageCode, sharedLayer };
+export = { defaultBun, folderCode, imageCode, sharedLayer };

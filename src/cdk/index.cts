@@ -44,7 +44,7 @@ export class BunstrapFunction extends lambda.Function {
       external,
       pack,
       base,
-      bun,
+      bun = assets.defaultBun(),
     } = props;
     const entry = path.resolve(props.entry);
     const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });

@@ -211,6 +211,8 @@ test.each([
   [["--env=AWS_SECRET_ACCESS_KEY=hunter2"], {}, "Lambda sets AWS_SECRET_ACCESS_KEY itself"],
   [[`--env=BIG=${"hunter2".repeat(600)}`], {}, "Lambda allows 4096"],
   [["--env=AA=user", "--env=BB=user:hunter2"], {}, 'Refused: {"Variables":{"AA":"***","BB":"***"}}'],
+  [["--env=A=1"], {}, "at least two characters"],
+  [["--env=AB=1", "--unset-env=AB"], {}, "both set and removed"],
   [["--snap-start"], {}, "only in an image"],
   [["--layer", "--url"], {}, "cannot be used with"],
 ])("a mistake is a short error without secrets (%#)", async (args, env, message) => {

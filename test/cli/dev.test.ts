@@ -189,7 +189,7 @@ describe("the Function URL", () => {
 test.each([
   [{ host: "rebound.example" }],
   [{ origin: "https://other.example" }],
-  [{ origin: "http://127.0.0.1:1" }],
+  [{ "sec-fetch-site": "cross-site", referer: "https://other.example/" }],
   [{ origin: "null" }],
   [{ "sec-fetch-site": "cross-site" }],
 ])("a request with %j invokes nothing", async (headers) => {
@@ -200,6 +200,14 @@ test.each([
     );
   }
   expect(existsSync(JSON.parse(event).mine)).toBeFalse();
+});
+
+test("a front end on another local port reaches the function, and not the page's port", async () => {
+  const headers = { origin: "http://localhost:5173", "sec-fetch-site": "cross-site" };
+  expect((await fetch(dev.functionUrl, { headers })).status).toBe(200);
+  expect((await fetch(dev.invokeUrl, { method: "POST", headers })).status).toBe(403);
+  await until(() => dev.log().includes("Refused POST /2015-03-31"));
+  expect(dev.log()).toMatch(/aws lambda invoke .*--region \w/);
 });
 
 test("a timeout kills the process, and the next invocation starts anew", async () => {

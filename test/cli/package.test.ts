@@ -85,9 +85,10 @@ test.each([
   ["function", "Hello, Ada!"],
   ["http", "Hello, Ada!"],
   ["stream", "Steady"],
+  ["queue", '{"batchItemFailures":[]}'],
 ])("a new %s project installs, passes its checks and runs its event", async (template, reply) => {
   const cwd = `${folder()}/My App`;
-  expect(await cli(["new", cwd, `--template=${template}`])).toMatchObject({
+  expect(await cli(["new", cwd, `--template=${template}`], { env: { npm_config_user_agent: "bun/1" } })).toMatchObject({
     code: 0,
     stdout: expect.stringContaining(`cd '${cwd}'`),
   });
@@ -97,6 +98,33 @@ test.each([
   for (const { run } of jobs.test.steps.filter((step) => step.run))
     await succeeds([BUN, ...run.split(" ").slice(1)], cwd);
   expect(await succeeds([BUN, "run", "bunstrap", "invoke", "--file=test-events/hello.json"], cwd)).toContain(reply);
+});
+
+test("a new service project passes its checks, runs both functions, and has a stack for their queue", async () => {
+  const cwd = `${folder()}/shop`;
+  await cli(["new", cwd, "--template=service"]);
+  for (const args of [["install"], ["run", "check"], ["run", "test"]]) await succeeds([BUN, ...args], cwd);
+  const invoke = (key) =>
+    succeeds([BUN, "run", "bunstrap", "invoke", `--function=${key}`, `--file=test-events/${key}.json`], cwd);
+  expect([await invoke("api"), await invoke("worker")]).toEqual([
+    expect.stringContaining('"statusCode":200'),
+    expect.stringContaining("comes to 12.5"),
+  ]);
+
+  const env = { CDK_OUTDIR: "cdk.out", CDK_CONTEXT_JSON: '{"stage":"prod"}' };
+  expect((await run([BUN, "run", "bunstrap", "bun", "infra/app.ts"], { cwd, env })).code).toBe(0);
+  const resources = Object.values(JSON.parse(readFileSync(`${cwd}/cdk.out/shop-prod.template.json`)).Resources);
+  const all = (type) => resources.filter(({ Type }) => Type === `AWS::${type}`).map(({ Properties }) => Properties);
+  expect(all("Lambda::EventSourceMapping")).toMatchObject([
+    { FunctionName: "shop-prod-worker:live", FunctionResponseTypes: ["ReportBatchItemFailures"] },
+  ]);
+  expect(all("IAM::Policy").flatMap(({ Roles }) => Roles)).toEqual([
+    "bunstrap-shop-prod-api",
+    "bunstrap-shop-prod-worker",
+  ]);
+  expect(all("SQS::Queue")).toContainEqual(
+    expect.objectContaining({ QueueName: "shop-prod-orders", VisibilityTimeout: 360 }),
+  );
 });
 
 test("new leaves a folder that has files alone", async () => {

@@ -8,9 +8,12 @@ setDefaultTimeout(HANG_MS);
 
 const browserTest = testWith("chromium");
 
-async function openPage(cwd = folder()) {
-  const dev = await startDev([FIXTURE], cwd);
-  const browser = await chromium.launch({ executablePath: Bun.which("chromium") });
+async function openPage(cwd = folder(), args = [FIXTURE]) {
+  const dev = await startDev(args, cwd);
+  const browser = await chromium.launch({
+    executablePath: Bun.which("chromium"),
+    args: ["--host-resolver-rules=MAP other.example 127.0.0.1"],
+  });
   const page = await browser.newPage();
   const problems = [];
   page.on("pageerror", (error) => problems.push(error));
@@ -22,6 +25,7 @@ async function openPage(cwd = folder()) {
     page,
     async send(event) {
       const count = await page.locator("#history li").count();
+      await page.getByRole("button", { name: "Event", exact: true }).click();
       await page.getByLabel("Event JSON").fill(JSON.stringify(event));
       await page.getByRole("button", { name: "Send" }).click();
       await page.locator("#history li").nth(count).waitFor();
@@ -51,8 +55,43 @@ browserTest("the page shows responses, errors, logs, timing and history", async 
   await fetch(`${dev.functionUrl}/from-curl`);
   await page.getByText("GET /from-curl").waitFor();
   await page.reload();
+  // It opens with the event of the response that it shows.
+  await until(async () => (await page.getByLabel("Path").inputValue()) === "/from-curl");
+  expect((await page.locator("#history button span:first-child").allInnerTexts()).join("")).toBe("✓✓✕✕✓");
   await page.locator("#history button").nth(4).click();
   expect(await page.getByLabel("Event JSON").inputValue()).toBe('{\n  "a": 1\n}');
+});
+
+browserTest("the picker switches between functions, and the form sends a request", async () => {
+  const cwd = folder({
+    "package.json": JSON.stringify({
+      bunstrap: { functions: { api: { entry: "api.ts", url: true }, worker: { entry: "worker.ts" } } },
+    }),
+    "api.ts":
+      "export default { fetch: async (r) => new Response([r.method, new URL(r.url).search, r.headers.get('x-a'), await r.text()].join()) };",
+    "worker.ts": "export const handler = (event) => ({ got: event });",
+    "test-events/worker.json": '{"job":1}',
+  });
+  await using ui = await openPage(cwd, []);
+  const { page } = ui;
+  const shows = (text) => until(async () => (await page.locator("#response").innerText()).includes(text));
+  await page.getByLabel("Method").selectOption("PUT");
+  await page.getByLabel("Path").fill("/a?b=1");
+  await page.getByLabel("Headers").fill("not a header");
+  await page.getByLabel("Body").fill("hi");
+  await page.getByRole("button", { name: "Send" }).click();
+  await page.getByText("Write each header").waitFor();
+  await page.getByLabel("Headers").fill("x-a: 2");
+  await page.getByRole("button", { name: "Send" }).click();
+  await shows("PUT,?b=1,2,hi");
+
+  await page.getByLabel("Function", { exact: true }).selectOption("worker");
+  await until(async () => (await page.getByLabel("Event JSON").inputValue()).includes("job"));
+  await page.getByRole("button", { name: "Send" }).click();
+  await shows('"job": 1');
+  expect(await page.locator("#history li").count()).toBe(1);
+  await page.getByLabel("Function", { exact: true }).selectOption("api");
+  await shows("PUT,?b=1,2,hi");
 });
 
 browserTest("HTML shows in a frame where its scripts do not run", async () => {
@@ -86,6 +125,9 @@ browserTest("events load, save and reset, and Close stops the server", async () 
   await page.getByText("Saved as queue").waitFor();
   expect(readFileSync(`${cwd}/test-events/queue.json`, "utf8")).toContain("aws:sqs");
   expect(existsSync(`${cwd}/outside.json`)).toBeFalse();
+  const [question] = await Promise.all([page.waitForEvent("dialog"), save("first")]);
+  await question.dismiss();
+  expect(readFileSync(`${cwd}/test-events/first.json`, "utf8")).toBe('{"saved":true}');
 
   await page.getByRole("button", { name: "Close" }).click();
   expect(await dev.child.exited).toBe(0);
@@ -100,7 +142,7 @@ browserTest("the page's link opens the Function URL, but another site's requests
 
   await using other = serve(() => new Response("", { headers: { "content-type": "text/html" } }));
   const ran = `${folder()}/ran`;
-  await page.goto(other.url);
+  await page.goto(other.url.replace("127.0.0.1", "other.example"));
   const attack = async ([invokeUrl, functionUrl, body]) => {
     await fetch(invokeUrl, { method: "POST", mode: "no-cors", body }).catch(() => {});
     await new Promise((onerror) => Object.assign(new Image(), { onerror, src: `${functionUrl}/by-image` }));

@@ -12,7 +12,7 @@ export async function startDev(args = [FIXTURE], cwd = folder()) {
   })();
   const [, url, functionUrl] = await until(() => {
     if (child.exitCode !== null) throw new Error(log);
-    return /API +(http\S+)\s+Function URL +(http\S+)/.exec(log);
+    return /API +(http\S+)\s+(?:Function URL +(http\S+))?[\s\S]*aws lambda/.exec(log);
   });
   const credentials = { accessKeyId: "dummy", secretAccessKey: "dummy" };
   const sdk = new LambdaClient({ endpoint: url, region: "us-east-1", credentials, maxAttempts: 1 });

@@ -104,7 +104,7 @@ describe.each(["routes", "bun", "node"])("%s", (use) => {
 test("a connection that the server closes after a freeze loses no request, and one that has arrived is not repeated", async () => {
   await using lambda = await open("node");
   for (let round = 1; round <= 5; round++) {
-    expect(JSON.parse((await ask(lambda, "/idle")).body).handled).toBe(round);
+    expect(JSON.parse((await ask(lambda, "/")).body).handled).toBe(round);
     const { pid } = lambda;
     process.kill(pid, "SIGSTOP");
     setTimeout(() => process.kill(pid, "SIGCONT"), 100);

@@ -47,4 +47,4 @@ function cliCommand() {
     // Bun would otherwise load .env, and hand its secrets to whatever we start.
     return [bun, "--no-env-file", "--no-install", path.join(PACKAGE_ROOT, "src", "tools", "cli", "main.ts")];
 }
-module.exports = { cliCommand };
+module.exports = { cliCommand, pinnedVersion };

@@ -14,8 +14,12 @@ const NAMES = [
 
 type Publish = (name: (typeof NAMES)[number], message: object) => void;
 
+export function bunPublishesFetches(): boolean {
+  return Bun.semver.order(Bun.version, "1.5.0") >= 0;
+}
+
 export function publishFetches(): void {
-  if (Bun.semver.order(Bun.version, "1.5.0") >= 0) return;
+  if (bunPublishesFetches()) return;
   const { channel } = process.getBuiltinModule("node:diagnostics_channel");
   const channels = new Map(NAMES.map((name) => [name, channel(`undici:${name}`)]));
   const publish: Publish = (name, message) => channels.get(name)?.publish(message);

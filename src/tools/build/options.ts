@@ -24,6 +24,8 @@ export interface ProgramOptions {
   readonly external?: readonly string[];
   /** Packages to bundle, whatever they seem to do. */
   readonly bundle?: readonly string[];
+  /** For a debugger: the entry is loaded from where it lies. */
+  readonly unbundled?: boolean;
   /** An exact version. Default: the pinned one. */
   readonly bun?: string | undefined;
   /** Default: single. */

@@ -4,10 +4,14 @@ import { Command, CommanderError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { UserError } from "../user-error.js";
 import { buildCommand } from "./commands/build.js";
+import { bunCommand } from "./commands/bun.js";
+import { deleteCommand } from "./commands/delete.js";
 import { deployCommand } from "./commands/deploy.js";
 import { devCommand } from "./commands/dev.js";
 import { invokeCommand } from "./commands/invoke.js";
+import { logsCommand } from "./commands/logs.js";
 import { newCommand } from "./commands/new.js";
+import { rollbackCommand } from "./commands/rollback.js";
 import { printError } from "./terminal.js";
 
 async function main(args: readonly string[]): Promise<void> {
@@ -15,8 +19,19 @@ async function main(args: readonly string[]): Promise<void> {
     .description("TypeScript on AWS Lambda, with Bun")
     .version(manifest.version)
     .addHelpText("after", "\nExample:\n  bunstrap new my-function && cd my-function && bun install && bunstrap dev")
+    .enablePositionalOptions()
     .exitOverride();
-  for (const command of [newCommand(), devCommand(), invokeCommand(), buildCommand(), deployCommand()]) {
+  for (const command of [
+    newCommand(),
+    devCommand(),
+    invokeCommand(),
+    buildCommand(),
+    deployCommand(),
+    rollbackCommand(),
+    logsCommand(),
+    deleteCommand(),
+    bunCommand(),
+  ]) {
     program.addCommand(command.exitOverride().showHelpAfterError(`See: bunstrap ${command.name()} --help`));
   }
   try {
@@ -29,7 +44,8 @@ async function main(args: readonly string[]): Promise<void> {
     // A system error, such as a full disk, explains itself. Anything else is our bug, and keeps its stack.
     if (!(error instanceof UserError || "syscall" in Object(error))) throw error;
     printError((error as Error).message);
-    process.exitCode = 1;
+    // An upload that was left must not hold the exit up.
+    process.stderr.write("", () => process.exit(1));
   }
 }
 

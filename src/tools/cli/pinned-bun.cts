@@ -50,4 +50,4 @@ function cliCommand(): [string, ...string[]] {
   return [bun, "--no-env-file", "--no-install", path.join(PACKAGE_ROOT, "src", "tools", "cli", "main.ts")];
 }
 
-export = { cliCommand };
+export = { cliCommand, pinnedVersion };

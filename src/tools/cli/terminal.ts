@@ -1,5 +1,6 @@
 // Everything but a command's result goes to stderr, so that stdout can be piped.
 
+import { createInterface } from "node:readline/promises";
 import type { Progress } from "../build/options.js";
 
 const CODES = { dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
@@ -26,8 +27,12 @@ export function printError(message: string): void {
   note(`${paint("red", "error:")} ${asText(message)}`);
 }
 
-export function printLog(line: string): void {
-  note(/^(START|END|REPORT) RequestId: /.test(line) ? paint("dim", asText(line)) : asText(line));
+export function isPlatformLine(line: string): boolean {
+  return /^(START|END|REPORT) RequestId: /.test(line);
+}
+
+export function printLog(line: string, label = ""): void {
+  note(label + (isPlatformLine(line) ? paint("dim", asText(line)) : asText(line)));
 }
 
 /** Resolves on Ctrl-C and its kin, which then no longer end the process: the caller cleans up first. */
@@ -37,18 +42,26 @@ export function interrupted(): Promise<void> {
   });
 }
 
+export function canAsk(): boolean {
+  return Boolean(process.stdin.isTTY && process.stderr.isTTY);
+}
+
+/** Anything but a yes is a no. */
+export async function confirm(question: string): Promise<boolean> {
+  const lines = createInterface({ input: process.stdin, output: process.stderr });
+  const closed = new Promise<string>((resolve) => lines.once("close", () => resolve("")));
+  const answer = await Promise.race([lines.question(`${question} [y/N] `).catch(() => ""), closed]);
+  lines.close();
+  return /^y(es)?$/i.test(answer.trim());
+}
+
 export const progress: Progress = {
   step: (message) => note(paint("dim", `${message}…`)),
   note,
-  warn: (message) => note(`${paint("yellow", "warning:")} ${message}`),
+  warn: (message) => note(`${paint("yellow", "warning:")} ${asText(message)}`),
 };
 
 /** Lambda's quotas count a megabyte as 1,048,576 bytes. */
 export function size(bytes: number): string {
   return bytes < 2 ** 20 ? `${(bytes / 2 ** 10).toFixed(1)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
-}
-
-/** As it must be typed in a shell. */
-export function quote(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }

@@ -49,6 +49,12 @@ export function explain(error: unknown, secrets: readonly string[] = []): UserEr
   return new UserError(advice ? `${safe}\n${advice}` : safe);
 }
 
+export function explained<T>(work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
+    throw explain(error);
+  });
+}
+
 /** Undefined if the call fails with the named error. */
 export async function unless<T>(errorName: string, call: Promise<T>): Promise<T | undefined> {
   try {

@@ -2,25 +2,25 @@
 
 import type { Progress } from "../build/options.js";
 import { UserError } from "../user-error.js";
-import { explain, type Lambda } from "./aws.js";
+import { explain, Lambda } from "./aws.js";
 import { planFunction } from "./function.js";
 import { planLayer } from "./layer.js";
 import type { Deployment, Found, Wanted } from "./plan.js";
 import { runSteps } from "./run-steps.js";
 
 export interface Deployed extends Readonly<Found> {
-  /** What was done, or in a dry run what would be. */
+  /** What was done. */
   readonly steps: readonly string[];
 }
 
 export interface Plan {
-  /** What is known before any step has run. */
-  readonly preview: Deployed;
+  readonly wanted: Wanted;
+  readonly steps: readonly string[];
   run(signal?: AbortSignal): Promise<Deployed>;
 }
 
 /** Only reads from AWS. For a dry run, a look-up that fails counts as having found nothing. */
-export async function planDeploy(wanted: Wanted, lambda: Lambda, dryRun: boolean, progress: Progress): Promise<Plan> {
+export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Progress): Promise<Plan> {
   const secrets = Object.values(wanted.env);
   let isBlind = false;
 
@@ -37,14 +37,15 @@ export async function planDeploy(wanted: Wanted, lambda: Lambda, dryRun: boolean
     }
   }
 
-  const deployment: Deployment = { wanted, lambda, progress, lookUp, secrets, found: {} };
+  const deployment: Deployment = { wanted, lambda: new Lambda(wanted.region), progress, lookUp, secrets, found: {} };
   progress.step(`Looking up ${wanted.name}`);
   const steps = await (wanted.build.entry ? planFunction : planLayer)(deployment).catch((error: unknown) => {
     throw explain(error, secrets);
   });
   const result = (): Deployed => ({ ...deployment.found, steps: steps.map(({ description }) => description) });
   return {
-    preview: result(),
+    wanted,
+    steps: result().steps,
     run: (signal) => runSteps(steps, { name: wanted.name, progress, secrets, signal }).then(result),
   };
 }

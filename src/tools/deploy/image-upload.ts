@@ -5,6 +5,7 @@ import {
   DescribeRepositoriesCommand,
   ECRClient,
   GetAuthorizationTokenCommand,
+  type Repository,
 } from "@aws-sdk/client-ecr";
 import type { FunctionCode } from "@aws-sdk/client-lambda";
 import type { Image } from "../build/package/image/format.js";
@@ -21,6 +22,14 @@ export function repositoryName(functionName: string): string {
   const plain = functionName.toLowerCase().split(/[-_]+/).filter(Boolean).join("-");
   const suffix = plain === functionName ? [] : [Bun.SHA256.hash(functionName, "hex").slice(0, 8)];
   return `bunstrap/${[plain, ...suffix].filter(Boolean).join("-")}`;
+}
+
+export async function findRepository(ecr: ECRClient, name: string): Promise<Repository | undefined> {
+  const found = await unless(
+    "RepositoryNotFoundException",
+    ecr.send(new DescribeRepositoriesCommand({ repositoryNames: [name] })),
+  );
+  return found?.repositories?.[0];
 }
 
 export class ImageUpload {
@@ -43,9 +52,7 @@ export class ImageUpload {
 
   static async plan(deployment: Deployment, image: Image): Promise<ImageUpload> {
     const upload = new ImageUpload(deployment, image);
-    const describe = new DescribeRepositoriesCommand({ repositoryNames: [upload.#name] });
-    const found = await deployment.lookUp(() => unless("RepositoryNotFoundException", upload.#ecr.send(describe)));
-    upload.#uri = found?.repositories?.[0]?.repositoryUri;
+    upload.#uri = (await deployment.lookUp(() => findRepository(upload.#ecr, upload.#name)))?.repositoryUri;
     return upload;
   }
 

@@ -15,7 +15,10 @@ export interface SharedLayer {
   readonly unzippedBytes: number;
 }
 
-export function defaultLayerName({ target }: Pick<BuildOptions, "target">): string {
+/** Ends the description of a version that was published for functions, and not for its own sake. */
+export const FOR_SHARING = ", for --package=shared";
+
+function defaultLayerName({ target }: Pick<BuildOptions, "target">): string {
   return `bunstrap-${architectureOf(target)}`;
 }
 
@@ -90,7 +93,7 @@ async function publish(
     lambda.send(
       new PublishLayerVersionCommand({
         LayerName,
-        Description: `bunstrap, with Bun ${options.bun ?? Bun.version} (${upload.sha256})`,
+        Description: `bunstrap, with Bun ${options.bun ?? Bun.version} (${upload.sha256})${options.entry ? FOR_SHARING : ""}`,
         CompatibleRuntimes: ["provided.al2023"],
         CompatibleArchitectures: [options.target === "bun-linux-arm64" ? "arm64" : "x86_64"],
         Content,

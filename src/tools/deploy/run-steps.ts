@@ -6,9 +6,6 @@ import { UserError } from "../user-error.js";
 import { explain } from "./aws.js";
 import type { Step } from "./plan.js";
 
-/** The deploy failed after it had changed the function. */
-export class PartlyDeployed extends UserError {}
-
 export interface RunOptions {
   readonly name: string;
   readonly progress: Progress;
@@ -18,12 +15,16 @@ export interface RunOptions {
 }
 
 export async function runSteps(steps: readonly Step[], options: RunOptions): Promise<void> {
+  const { promise: interruption, reject } = Promise.withResolvers<never>();
+  interruption.catch(() => {});
+  options.signal?.addEventListener("abort", () => reject(new UserError("Interrupted")));
   for (const [index, step] of steps.entries()) {
     const [done, left] = [steps.slice(0, index), steps.slice(index)];
     if (options.signal?.aborted) throw await recover("Interrupted", done, undefined, left, options);
     options.progress.step(step.description);
     try {
-      await step.run();
+      // An upload can take minutes, and is safe to leave.
+      await Promise.race([step.run(), ...(step.prepares ? [interruption] : [])]);
     } catch (error) {
       throw await recover(explain(error, options.secrets).message, done, step, left, options);
     }
@@ -41,7 +42,7 @@ async function recover(
     steps.length > 0 ? [`${label}: ${steps.map(({ description }) => description).join("; ")}.`] : [];
   const report = (state: string, kept: readonly Step[], ...more: string[]): UserError => {
     const changes = kept.filter(({ prepares }) => !prepares);
-    return new PartlyDeployed([problem, state, ...list("Done", changes), ...more].join("\n"));
+    return new UserError([problem, state, ...list("Done", changes), ...more].join("\n"));
   };
 
   // A call can fail after Lambda has acted on it.

@@ -18,7 +18,7 @@ export function checkVariables(variables: Readonly<Record<string, string>>): voi
       throw new UserError(`Lambda sets ${name} itself. Leave it out of the function's variables`);
     if (!/^[a-zA-Z]\w+$/.test(name)) {
       throw new UserError(
-        `Lambda refuses the variable name ${name}. Use a letter, then letters, digits or underscores`,
+        `Lambda refuses the variable name ${name}. Use at least two characters: a letter, then letters, digits or underscores`,
       );
     }
   }

@@ -8,6 +8,7 @@ import { MAX_ASYNC_EVENT, MAX_EVENT } from "../emulator/limits.js";
 import type { Invoker, Report } from "../emulator/local-function.js";
 import type { Outcome } from "../emulator/outcome.js";
 import { BodyWriter } from "./body-writer.js";
+import type { Served } from "./served.js";
 
 const ROUTE =
   /^\/(?:2015-03-31\/functions\/([^/]+)\/invocations|2021-11-15\/functions\/([^/]+)\/response-streaming-invocations)\/?$/;
@@ -28,20 +29,20 @@ class Refusal extends Error {
 }
 
 /** Undefined if the request is not for this API. */
-export async function invokeApi(request: Request, target: Invoker): Promise<Response | undefined> {
+export async function invokeApi(request: Request, functions: readonly Served[]): Promise<Response | undefined> {
   const [, bufferedName, streamingName] =
     (request.method === "POST" && ROUTE.exec(new URL(request.url).pathname)) || [];
   const name = bufferedName ?? streamingName;
   if (!name) return undefined;
   const requestId = crypto.randomUUID();
-  const response = await serve(request, target, name, !bufferedName, requestId).catch(refuse);
+  const response = await serve(request, functions, name, !bufferedName, requestId).catch(refuse);
   response.headers.set("x-amzn-RequestId", requestId);
   return response;
 }
 
 async function serve(
   request: Request,
-  target: Invoker,
+  functions: readonly Served[],
   name: string,
   streams: boolean,
   requestId: string,
@@ -51,7 +52,7 @@ async function serve(
   const bytes = await request.bytes();
   if (!types.includes(type))
     throw new Refusal(400, "ValidationException", `InvocationType must be one of: ${types.join(", ")}`);
-  checkName(name, target.name);
+  const target = findFunction(name, functions);
   const event = checkedEvent(bytes, type === "Event" ? MAX_ASYNC_EVENT : MAX_EVENT);
   const options = { requestId, tenantId: request.headers.get("x-amz-tenant-id") ?? undefined };
   if (type === "DryRun") return new Response(null, { status: 204 });
@@ -120,14 +121,13 @@ function streamedResponse(request: Request, invoke: (options: InvokeOptions) => 
 }
 
 /** It may be an ARN, and may end in a version or alias, all of which mean the local code. */
-function checkName(encoded: string, name: string): void {
+function findFunction(encoded: string, functions: readonly Served[]): Invoker {
   const given = attempt(() => decodeURIComponent(encoded), encoded);
-  if (given.replace(/^.*?:function:/, "").split(":")[0] === name) return;
-  throw new Refusal(
-    404,
-    "ResourceNotFoundException",
-    `Function not found: ${given}. This one is named ${name} (see --name)`,
-  );
+  const [name = ""] = given.replace(/^.*?:function:/, "").split(":");
+  const found = functions.find(({ label }) => label === name) ?? functions.find(({ names }) => names.includes(name));
+  if (found) return found.history;
+  const known = functions.map(({ names }) => names.join(" or ")).join(", ");
+  throw new Refusal(404, "ResourceNotFoundException", `Function not found: ${given}. Here there is: ${known}`);
 }
 
 function checkedEvent(bytes: Uint8Array, limit: number): Uint8Array {

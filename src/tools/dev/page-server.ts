@@ -2,23 +2,11 @@
 
 import { join } from "node:path";
 import { attempt } from "../../runtime/errors.js";
+import { eventStore } from "../project/events.js";
 import { UserError } from "../user-error.js";
-import type { History } from "./history.js";
-import type { EventNames, Message } from "./page/messages.js";
-
-/** Each method may throw a UserError. */
-export interface EventStore {
-  names(): EventNames;
-  read(kind: keyof EventNames, name: string): string;
-  save(name: string, text: string): void;
-}
-
-export interface PageOptions {
-  readonly history: History;
-  readonly events: EventStore;
-  readonly functionUrl: string;
-  readonly onClose: () => void;
-}
+import type { FormRequest, Message } from "./page/messages.js";
+import type { Served } from "./served.js";
+import { urlEvent } from "./url-event.js";
 
 const PAGE = join(import.meta.dir, "page");
 /** A function's HTML, shown in a frame, inherits this: it may style itself, but load and run nothing. */
@@ -26,18 +14,20 @@ const POLICY =
   "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; form-action 'none'; frame-ancestors 'none'";
 
 export class PageServer {
-  readonly #options: PageOptions;
+  readonly #functions: readonly Served[];
+  readonly #onClose: () => void;
   readonly #feeds = new Set<(message: Message) => void>();
-  #problem: string | undefined;
 
-  constructor(options: PageOptions) {
-    this.#options = options;
-    options.history.onEntry = (entry): void => this.#broadcast({ type: "entry", entry });
+  constructor(functions: readonly Served[], onClose: () => void) {
+    this.#functions = functions;
+    this.#onClose = onClose;
+    for (const { label, history } of functions)
+      history.onEntry = (entry): void => this.#broadcast({ type: "entry", label, entry });
   }
 
-  showBuild(problem: string | undefined): void {
-    this.#problem = problem;
-    this.#broadcast({ type: "build", problem });
+  showBuild(served: Served, problem: string | undefined): void {
+    served.problem = problem;
+    this.#broadcast({ type: "build", label: served.label, problem });
   }
 
   async serve(request: Request): Promise<Response> {
@@ -50,7 +40,6 @@ export class PageServer {
   }
 
   async #route(request: Request): Promise<Response> {
-    const { events, onClose } = this.#options;
     const { pathname, searchParams } = new URL(request.url);
     const name = searchParams.get("name") ?? "";
     switch (`${request.method} ${pathname}`) {
@@ -63,34 +52,42 @@ export class PageServer {
       case "GET /feed":
         return this.#feed();
       case "GET /events":
-        return Response.json(events.names());
+        return Response.json(eventStore.names());
       case "GET /events/examples":
-        return new Response(events.read("examples", name));
+        return new Response(eventStore.read("examples", name));
       case "GET /events/saved":
-        return new Response(events.read("saved", name));
+        return new Response(eventStore.read("saved", name));
       case "PUT /events/saved":
-        events.save(name, await request.text());
+        eventStore.save(name, await request.text());
         return new Response(null, { status: 204 });
+      case "POST /events/request":
+        return Response.json(await eventOf((await request.json()) as FormRequest, this.#functions));
       case "POST /close":
         // Later, so that this reply gets out.
-        setTimeout(onClose, 50);
+        setTimeout(this.#onClose, 50);
         return new Response(null, { status: 204 });
       default:
         return Response.json(
-          { message: `Not found. The Function URL is ${this.#options.functionUrl}` },
+          {
+            message: `Not found. Function URLs: ${this.#functions.flatMap(({ functionUrl }) => functionUrl ?? []).join(", ") || "none"}`,
+          },
           { status: 404 },
         );
     }
   }
 
   #feed(): Response {
-    const { history, functionUrl } = this.#options;
     let send: (message: Message) => void;
     const body = new ReadableStream<string>({
       start: (controller) => {
         send = (message) => attempt(() => controller.enqueue(`data: ${JSON.stringify(message)}\n\n`), undefined);
-        send({ type: "hello", name: history.name, functionUrl, history: history.entries });
-        send({ type: "build", problem: this.#problem });
+        const functions = this.#functions.map(({ label, functionUrl, problem, history }) => ({
+          label,
+          functionUrl,
+          problem,
+          entries: history.entries,
+        }));
+        send({ type: "hello", functions });
         this.#feeds.add(send);
       },
       cancel: () => void this.#feeds.delete(send),
@@ -101,4 +98,31 @@ export class PageServer {
   #broadcast(message: Message): void {
     for (const send of this.#feeds) send(message);
   }
+}
+
+/** What the function's URL would make of the page's form. */
+function eventOf({ label, method, path, headers, body }: FormRequest, functions: readonly Served[]): Promise<object> {
+  const origin = functions.find((served) => served.label === label)?.functionUrl ?? "http://localhost";
+  const lines = headers.split("\n").filter((line) => line.trim());
+  const fields = lines.map((line) => /^\s*([^:\s]+)\s*:(.*)/.exec(line)?.slice(1) ?? []);
+  const all = attempt(
+    () =>
+      new Headers(
+        [["host", new URL(origin).host], ...fields].slice(
+          fields.some(([name]) => name?.toLowerCase() === "host") ? 1 : 0,
+        ),
+      ),
+    undefined,
+  );
+  if (!all) throw new UserError("Write each header on a line of its own, as name: value, in plain letters");
+  if (body && !all.has("content-type"))
+    all.set(
+      "content-type",
+      attempt(() => JSON.parse(body) ?? 0, undefined) === undefined ? "text/plain" : "application/json",
+    );
+  const hasBody = body !== "" && method !== "GET" && method !== "HEAD";
+  return urlEvent(
+    new Request(`${origin}/${path.replace(/^\//, "")}`, { method, headers: all, body: hasBody ? body : null }),
+    crypto.randomUUID(),
+  );
 }

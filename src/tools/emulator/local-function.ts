@@ -12,6 +12,8 @@ export interface LocalFunctionOptions {
   readonly name: string;
   readonly timeoutMs: number;
   readonly memoryMB: number;
+  /** A debugger has one port, and may pause for any time. So there is then one sandbox, with no time limit. */
+  readonly isDebugged?: boolean;
   /** The current version, or why there is none. Each invocation asks. */
   readonly code: () => Promise<Code | Error>;
   readonly onLog: (line: string) => void;
@@ -42,6 +44,7 @@ interface Slot {
 const MAX_SANDBOXES = 32;
 /** A caller can be back before the sandbox that answered it has polled again. It should find that one warm. */
 const FINISHING_MS = 250;
+const A_DAY_MS = 86_400_000;
 
 export class LocalFunction implements Invoker, AsyncDisposable {
   readonly name: string;
@@ -49,6 +52,8 @@ export class LocalFunction implements Invoker, AsyncDisposable {
   readonly #slots = new Set<Slot>();
   readonly #versions = new Set<Code>();
   #freed = Promise.withResolvers<void>();
+  /** Resolves when the debugger's port is free for the next sandbox. */
+  #leaving: Promise<unknown> = Promise.resolve();
   #stopped = false;
 
   constructor(options: LocalFunctionOptions) {
@@ -91,6 +96,13 @@ export class LocalFunction implements Invoker, AsyncDisposable {
     return code;
   }
 
+  /** As `refresh`. For a debugger it also starts the process, which could not be attached to otherwise. */
+  async reload(): Promise<void> {
+    const code = await this.refresh();
+    if (!this.#options.isDebugged || code instanceof Error || this.#stopped || this.#slots.size > 0) return;
+    await (await this.#open(code).sandbox).warm();
+  }
+
   async [Symbol.asyncDispose](): Promise<void> {
     this.#stopped = true;
     await this.#retire(() => true);
@@ -104,7 +116,9 @@ export class LocalFunction implements Invoker, AsyncDisposable {
       // It was replaced while earlier sandboxes stopped.
       if (!this.#versions.has(code)) continue;
       const slots = [...this.#slots].filter((slot) => slot.code === code);
-      const mustWait = this.#slots.size >= MAX_SANDBOXES || slots.some((slot) => slot.awaitedUntil > performance.now());
+      const mustWait =
+        this.#slots.size >= (this.#options.isDebugged ? 1 : MAX_SANDBOXES) ||
+        slots.some((slot) => slot.awaitedUntil > performance.now());
       const slot = slots.find((slot) => !slot.logs) ?? (mustWait ? undefined : this.#open(code));
       if (slot) return Object.assign(slot, { logs, awaitedUntil: 0 });
       await Promise.race([this.#freed.promise, Bun.sleep(FINISHING_MS)]);
@@ -112,10 +126,11 @@ export class LocalFunction implements Invoker, AsyncDisposable {
   }
 
   #open(code: Code): Slot {
-    const { name, timeoutMs, memoryMB } = this.#options;
+    const { name, timeoutMs, memoryMB, isDebugged } = this.#options;
+    const limits = isDebugged ? { timeoutMs: A_DAY_MS, initTimeoutMs: A_DAY_MS } : { timeoutMs };
     const { command, cwd, env } = code;
     const onLog = (line: string): void => this.#log(slot, line);
-    const sandbox = Sandbox.start({ command, cwd, env, name, timeoutMs, memoryMB, onLog });
+    const sandbox = this.#leaving.then(() => Sandbox.start({ command, cwd, env, name, memoryMB, onLog, ...limits }));
     const slot: Slot = { code, sandbox, logs: undefined, awaitedUntil: 0 };
     this.#slots.add(slot);
     return slot;
@@ -127,7 +142,9 @@ export class LocalFunction implements Invoker, AsyncDisposable {
     const inUse = new Set([current, ...[...this.#slots].map((slot) => slot.code)]);
     const unused = this.#versions.difference(inUse);
     for (const code of unused) this.#versions.delete(code);
-    await Promise.all(leaving.map(async (slot) => (await slot.sandbox).stop()));
+    const stopped = Promise.all(leaving.map(async (slot) => (await slot.sandbox).stop()));
+    if (this.#options.isDebugged) this.#leaving = Promise.all([this.#leaving, stopped]);
+    await stopped;
     for (const code of unused) code[Symbol.dispose]();
   }
 

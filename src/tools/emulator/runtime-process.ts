@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Subprocess } from "bun";
 import { attempt } from "../../runtime/errors.js";
-import { residentMB } from "./resident-memory.js";
+import { peakOfFamilyMB } from "./resident-memory.js";
 
 export interface ProcessOptions {
   readonly command: readonly string[];
@@ -57,7 +57,7 @@ export class RuntimeProcess {
 
   /** Peak resident memory, where the system tells. */
   get peakMemoryMB(): number | undefined {
-    return attempt(() => Math.ceil(residentMB(this.pid, "peak")) || undefined, undefined);
+    return attempt(() => Math.ceil(peakOfFamilyMB(this.pid)) || undefined, undefined);
   }
 
   readOutput(): void {

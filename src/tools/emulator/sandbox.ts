@@ -76,6 +76,12 @@ export class Sandbox implements AsyncDisposable {
     return result;
   }
 
+  /** @internal Starts the process ahead of the first invocation. */
+  async warm(): Promise<void> {
+    await this.#leaving;
+    if (!this.#process && !this.#stopped) this.#boot();
+  }
+
   /** As Lambda does, it sends SIGTERM first only if the runtime has registered an extension. */
   async stop(): Promise<void> {
     this.#stopped = true;

@@ -2,11 +2,13 @@
 
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { attempt } from "../../runtime/errors.js";
 import { toBytes } from "../../runtime/service.js";
-import type { EventStore } from "../dev/page-server.js";
 import { MAX_EVENT } from "../emulator/limits.js";
 import { UserError } from "../user-error.js";
+import { findEntry } from "./entry.js";
 import { EXAMPLE_EVENTS } from "./example-events.js";
+import type { ProjectFunction } from "./functions.js";
 import { parseJsonText } from "./json-text.js";
 import { readText } from "./text-file.js";
 
@@ -33,10 +35,26 @@ function savedNames(): string[] {
 
 const savedPath = (name: string): string => join(SAVED, `${name}.json`);
 
+/** Text in an entry, and the example that it suggests. */
+const SUITED_EXAMPLES: readonly [RegExp, string][] = [
+  [/\bDynamoDBStream|\.dynamodb\b/, "dynamodb"],
+  [/\bKinesis|\.kinesis\b/, "kinesis"],
+  [/\bS3Event|\.s3\.(bucket|object)\b/, "s3"],
+  [/\bSNS(Event|Handler)|\.Sns\b/, "sns"],
+  [/\bSQS(Event|Handler|Record)|\bRecords\b/, "sqs"],
+  [/\b(Scheduled|EventBridge)(Event|Handler)/, "eventbridge"],
+  [/\bAPIGatewayProxy(Event|Handler)\b|\bhttpMethod\b/, "apigw-rest"],
+  [/\b(Hono|Elysia|express|statusCode|routes)\b|export default \{[\s\S]*\bfetch\b/, "function-url"],
+];
+
 /** The flags of an event to try the function with. */
-export function sampleEventFlags(): string[] {
-  const [saved] = savedNames();
-  return saved ? ["--file", savedPath(saved)] : ["--data", '{"name":"Ada"}'];
+export function sampleEventFlags({ key, settings }: ProjectFunction): string[] {
+  const saved = savedNames().find((name) => key === undefined || name === key || name.startsWith(`${key}-`));
+  if (saved) return ["--file", savedPath(saved)];
+  const source = attempt(() => readText(findEntry(settings.entry)), "");
+  const example =
+    settings.url || settings.server ? "function-url" : SUITED_EXAMPLES.find(([sign]) => sign.test(source))?.[1];
+  return example ? ["--example", example] : ["--data", /\bname\b/.test(source) ? '{"name":"Ada"}' : "{}"];
 }
 
 /** A saved event, else an example, else JSON. */
@@ -48,14 +66,14 @@ export function namedOrTypedEvent(line: string): Uint8Array {
   throw new UserError(`Type JSON, or one of: ${[...savedNames(), ...EXAMPLE_EVENTS.keys(), "exit"].join(", ")}`);
 }
 
-export const eventStore: EventStore = {
-  names: () => ({ saved: savedNames(), examples: [...EXAMPLE_EVENTS.keys()] }),
-  read(kind, name) {
+export const eventStore = {
+  names: (): { saved: string[]; examples: string[] } => ({ saved: savedNames(), examples: [...EXAMPLE_EVENTS.keys()] }),
+  read(kind: "saved" | "examples", name: string): string {
     if (kind === "examples") return exampleText(name);
     if (savedNames().includes(name)) return readText(savedPath(name));
     throw new UserError(`There is no event "${name}" in ${SAVED}`);
   },
-  save(name, text) {
+  save(name: string, text: string): void {
     if (!/^[\p{L}\d_][\p{L}\d_ .-]{0,99}$/u.test(name)) {
       throw new UserError("Name the event with letters, digits, spaces, dots and dashes");
     }

@@ -4,10 +4,14 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import Type, { type Static } from "typebox";
 import { Errors } from "typebox/value";
+import { attempt } from "../../runtime/errors.js";
 import { PACKAGINGS, TARGETS, TRANSPORTS } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { parseJsonText } from "./json-text.js";
 import { readText } from "./text-file.js";
+
+export const DEFAULT_TIMEOUT_S = 30;
+export const DEFAULT_MEMORY_MB = 512;
 
 const Text = Type.String({ minLength: 1 });
 
@@ -30,8 +34,8 @@ const Fields = {
   bun: Text,
   snapStart: Type.Boolean(),
   name: Type.String({ pattern: "^[\\w-]{1,64}$" }),
-  timeout: Type.Number({ exclusiveMinimum: 0, maximum: 900 }),
-  memory: Type.Integer({ minimum: 128, maximum: 10_240 }),
+  timeout: Type.Number({ exclusiveMinimum: 0, maximum: 86_400 }),
+  memory: Type.Integer({ minimum: 128 }),
   env: Type.Record(Type.String(), Type.String()),
   envFile: Text,
   port: Type.Integer({ minimum: 0, maximum: 65_534 }),
@@ -41,25 +45,33 @@ const Fields = {
   role: Text,
   url: Type.Union([Type.Boolean(), Type.Enum(["iam", "public"])]),
   bucket: Text,
+  alias: Type.String({ pattern: "^(?!\\d+$)[\\w-]{1,128}$" }),
 };
 
 /** Where the schema's own words would not help. */
 const PROBLEMS: Readonly<Record<string, string>> = {
   url: "must be iam or public",
   name: "must have 1 to 64 letters, digits, dashes and underscores",
-  timeout: "must be a number of seconds, above 0 and at most 900",
-  memory: "must be a whole number of megabytes, from 128 to 10240",
+  alias: "must have letters, digits, dashes and underscores, and not only digits",
+  timeout: "must be a number of seconds, above 0",
+  memory: "must be a whole number of megabytes, from 128 up",
 };
 
 const SettingsSchema = Type.Partial(Type.Object(Fields));
 
 export type Settings = Static<typeof SettingsSchema>;
 
-/** The file's settings under the given flags. Flags that are not settings pass through. */
-export function withSettings<Flags extends Settings>(flags: Flags, entry: string | undefined): Flags {
-  const stored = readSettings();
+/** A stage, or the top level of the file. */
+export interface Level extends Settings {
+  readonly functions?: Readonly<Record<string, Settings>>;
+}
+
+export interface Project extends Level {
+  readonly stages?: Readonly<Record<string, Level>>;
+}
+
+export function checkFlags(flags: Settings): void {
   check(flags, (key) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`);
-  return { ...stored, ...flags, ...(entry && { entry }), env: { ...stored.env, ...flags.env } };
 }
 
 /** The package's name, else the folder's. */
@@ -76,22 +88,48 @@ export function toFunctionName(name: string): string {
   );
 }
 
-function readManifest(): { readonly name?: unknown; readonly bunstrap?: Settings } {
+function readManifest(): { readonly name?: unknown; readonly bunstrap?: unknown } {
   return existsSync("package.json") ? Object(parseJsonText(readText("package.json"), "package.json")) : {};
 }
 
-function readSettings(): Settings {
-  const settings = readManifest().bunstrap ?? {};
-  if (typeof settings !== "object" || Array.isArray(settings))
-    throw new UserError('"bunstrap" in package.json must be an object');
-  const unknown = Object.keys(settings).find((key) => !Object.hasOwn(Fields, key));
-  if (unknown !== undefined) {
-    throw new UserError(
-      `package.json has the unknown bunstrap setting "${unknown}".\nKnown: ${Object.keys(Fields).join(", ")}`,
-    );
+export function readProject(): Project {
+  const project = checkLevel<Project>(readManifest().bunstrap ?? {}, "", ["functions", "stages"]);
+  for (const [stage, { functions = {} }] of Object.entries(project.stages ?? {})) {
+    const stray = Object.keys(functions).find((key) => !Object.hasOwn(project.functions ?? {}, key));
+    if (stray !== undefined)
+      throw new UserError(
+        `The stage ${stage} in package.json has settings for "${stray}", which is not among the functions: ${Object.keys(project.functions ?? {}).join(", ")}`,
+      );
   }
-  check(settings, (key) => `The bunstrap setting "${key}" in package.json`);
-  return settings;
+  return project;
+}
+
+/** `path` leads to the level, and ends in a dot. `groups` are the keys under which it may hold others. */
+function checkLevel<T extends Level>(level: unknown, path: string, groups: readonly string[]): T {
+  const entries = entriesOf(level, path);
+  const known = [...Object.keys(Fields), ...groups];
+  const [unknown] = entries.find(([key]) => !known.includes(key)) ?? [];
+  if (unknown !== undefined)
+    throw new UserError(
+      `package.json has the unknown bunstrap setting "${path}${unknown}".\nKnown: ${known.join(", ")}`,
+    );
+  check(level as Settings, (key) => `The bunstrap setting "${path}${key}" in package.json`);
+  for (const [group, members] of entries.filter(([key]) => groups.includes(key))) {
+    for (const [name, member] of entriesOf(members, `${path}${group}.`)) {
+      // It becomes part of a function's name, and of a path.
+      if (!/^[\w-]+$/.test(name))
+        throw new UserError(
+          `Name "${path}${group}.${name}" in package.json with letters, digits, dashes and underscores`,
+        );
+      checkLevel(member, `${path}${group}.${name}.`, group === "stages" ? ["functions"] : []);
+    }
+  }
+  return level as T;
+}
+
+function entriesOf(value: unknown, path: string): [string, unknown][] {
+  if (typeof value === "object" && value && !Array.isArray(value)) return Object.entries(value);
+  throw new UserError(`"${`bunstrap.${path}`.slice(0, -1)}" in package.json must be an object`);
 }
 
 function check(settings: Settings, describe: (key: string) => string): void {
@@ -99,5 +137,9 @@ function check(settings: Settings, describe: (key: string) => string): void {
   if (!error) return;
   const key = error.instancePath.split("/")[1] ?? "";
   const problem = error.keyword === "enum" ? `must be one of: ${error.params.allowedValues.join(", ")}` : error.message;
-  throw new UserError(`${describe(key)} ${PROBLEMS[key] ?? problem}`);
+  const value: unknown = Object(settings)[key];
+  const isQuoted =
+    typeof value === "string" &&
+    Errors(SettingsSchema, { [key]: attempt(() => JSON.parse(value), value) }).length === 0;
+  throw new UserError(`${describe(key)} ${PROBLEMS[key] ?? problem}${isQuoted ? ". Write it without the quotes" : ""}`);
 }

@@ -9,7 +9,7 @@ import { amendmentsOf, RUNTIME_SIGNS } from "../packages/needs.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { followCreatedRequire } from "./created-require.js";
 import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
-import { ownSource } from "./own-source.js";
+import { ownSource, ownSpecifier } from "./own-source.js";
 import { markInstalled, packageResolution, type Seen } from "./resolution.js";
 
 const SHOWN_PROBLEMS = 3;
@@ -52,7 +52,12 @@ export function bundle(
     env: "disable",
     throw: false,
     plugins: entry
-      ? [entryLoader(entry), ownSource(false), packageResolution(recipe.isShipped, isForNode, seen), amendments(recipe)]
+      ? [
+          entryLoader(entry, Boolean(known && options.unbundled)),
+          ownSource(false),
+          packageResolution(recipe.isShipped, isForNode, seen),
+          amendments(recipe),
+        ]
       : [ownSource(true)],
     define: {
       ...(entry && TASK_ROOT_DEFINES),
@@ -77,12 +82,14 @@ export function isEntryLoader(path: string): boolean {
 }
 
 /** A file that a plugin resolves loses its tsconfig.json, so a stand-in beside the entry imports it. */
-function entryLoader(entry: string): BunPlugin {
+function entryLoader(entry: string, isUnbundled: boolean): BunPlugin {
   return {
     name: "the user's entry",
     setup(build) {
       build.onResolve({ filter: /^bunstrap:entry$/ }, () => ({ path: join(dirname(entry), ENTRY_LOADER) }));
-      const contents = `export const loadEntry = () => import(${JSON.stringify(`./${basename(entry)}`)});`;
+      const contents = isUnbundled
+        ? `import { loadFromDisk } from ${ownSpecifier("bootstrap/unbundled.ts")}; export const loadEntry = () => loadFromDisk(${JSON.stringify(entry)});`
+        : `export const loadEntry = () => import(${JSON.stringify(`./${basename(entry)}`)});`;
       build.onLoad({ filter: /\.bunstrap-entry\.js$/ }, () => ({ contents, loader: "js" }));
     },
   };

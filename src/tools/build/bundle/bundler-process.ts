@@ -67,6 +67,7 @@ async function settledDraft(recipe: Recipe, shipping: Shipping): Promise<Draft> 
     const draft = await makeDraft(recipe);
     if (await shipping.learnFrom(draft)) continue;
     if (draft.problem) throw draft.problem;
+    await shipping.settle(draft);
     return draft;
   }
 }

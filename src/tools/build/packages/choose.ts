@@ -31,7 +31,7 @@ export class Shipping {
   readonly #from: string;
   /** What the bundle, or the user, asks for by name, and so must lie at the top. */
   readonly #named = new Map<string, string>();
-  /** The folders of the packages that any draft has reached. */
+  /** The folders of the packages that the user's own code imports. */
   readonly #reached = new Set<string>();
   /** Whether some package may load another whose name the user gives it. */
   #loadsByName: boolean;
@@ -66,7 +66,7 @@ export class Shipping {
   async learnFrom(draft: Draft): Promise<boolean> {
     const before = this.graph.size;
     const { external = [] } = this.#options;
-    for (const { folder } of draft.imports) this.#reached.add(folder);
+    for (const { folder, importer } of draft.imports) if (!packageFolder(importer)) this.#reached.add(folder);
     for (const [path, code] of draft.modules) {
       const [folder, name] = [packageFolder(path), packageName(path)];
       if (!folder || !name) continue;
@@ -81,7 +81,7 @@ export class Shipping {
     for (const path of draft.unbundlable)
       this.#ship({ name: packageName(path) ?? "", folder: packageFolder(path) ?? "" }, "cannot be bundled");
     for (const found of draft.imports) {
-      if (found.isResolvedOnly) this.#name(found, "is looked up by path");
+      if (found.isResolvedOnly) this.#ship(found, "is looked up by path");
       else if (external.includes("*") && packageFolder(found.folder) && found.name !== "bunstrap")
         this.#ship(found, "--external");
     }
@@ -91,6 +91,15 @@ export class Shipping {
     this.#shipRivals(draft);
     await this.#close();
     return this.graph.size > before;
+  }
+
+  /** An early draft also looked into what only a shipped package leads to. Of that, this keeps what is really loaded. */
+  async settle(draft: Draft): Promise<void> {
+    this.graph = await withDependencies(
+      this.roots(draft).map(({ folder }) => folder),
+      this.destination,
+    );
+    for (const folder of this.reasons.keys()) if (!this.graph.has(folder)) this.reasons.delete(folder);
   }
 
   /** Whether an import of this package is left to run time. */

@@ -1,29 +1,40 @@
-import { dirname, join, relative } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { Command, Option } from "commander";
 import { type Built, build } from "../../build/build.js";
-import type { BuildOptions } from "../../build/options.js";
 import { ARCHIVES } from "../../build/package/archives.js";
 import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../../build/package/zip.js";
+import { buildOptions } from "../../project/build-options.js";
 import { sampleEventFlags } from "../../project/events.js";
-import { type Settings, withSettings } from "../../project/settings.js";
-import { addBuildFlags, buildOptions } from "../flags/program.js";
-import { print, progress, quote, size } from "../terminal.js";
+import { type Choice, chooseFunctions, type ProjectFunction } from "../../project/functions.js";
+import { toFunctionName } from "../../project/settings.js";
+import { UserError } from "../../user-error.js";
+import { addBuildFlags } from "../flags.js";
+import { commandLine, functionFlag, repeatFlags } from "../hints.js";
+import { keysOf, progressOf, sideBySide } from "../several.js";
+import { print, size } from "../terminal.js";
 
 export function buildCommand(): Command {
-  return addBuildFlags(new Command("build").description("Compile a function into dist/bootstrap and dist/function.zip"))
+  return addBuildFlags(
+    new Command("build").description("Compile each function into dist, ready for any tool to deploy"),
+  )
     .addOption(new Option("--zip").hideHelp())
     .option("--no-zip", "write no zip")
     .addHelpText("after", "\nExample:\n  bunstrap build src/index.ts --target=bun-linux-arm64")
-    .action(async (entry: string | undefined, flags: Settings) => {
-      const options = buildOptions(withSettings(flags, entry), entry);
-      printSizes(await build(options, progress));
-      printNextSteps(options, entry, flags);
+    .action(async (entry: string | undefined, flags: Choice) => {
+      const functions = chooseFunctions(flags, entry);
+      const { done, problems } = await sideBySide(functions, (it) =>
+        build(buildOptions(it.settings, entry), progressOf(it)),
+      );
+      for (const [, built] of done) printSizes(built);
+      const others = functions.length > 1 ? [`Built: ${keysOf(done.map(([it]) => it))}`] : [];
+      if (problems.length > 0) throw new UserError([...problems, ...others].join("\n"));
+      printNextSteps(functions[0] as ProjectFunction, entry, flags);
     });
 }
 
 function printSizes({ codePath, archives, image, unzippedBytes }: Built): void {
   const row = (path: string, bytes: number, remark: string): void =>
-    print(`${relative(".", path).padEnd(20)} ${size(bytes).padStart(9)}  ${remark}`.trimEnd());
+    print(`${relative(".", path).padEnd(24)} ${size(bytes).padStart(9)}  ${remark}`.trimEnd());
   row(codePath, unzippedBytes, image ? "" : `of ${size(UNZIPPED_LIMIT)} unzipped`);
   for (const name of ARCHIVES) {
     const bytes = archives[name]?.length;
@@ -36,24 +47,29 @@ function uploadRemark(bytes: number): string {
   return bytes <= DIRECT_UPLOAD_LIMIT ? `of ${limit}` : `over the ${limit}, so deploy will go through S3`;
 }
 
-function printNextSteps(options: BuildOptions, entry: string | undefined, flags: Settings): void {
-  const words = (keys: readonly (keyof Settings)[]): string[] =>
-    keys.flatMap((key) =>
-      [flags[key] ?? []]
-        .flat()
-        .map((value) => (typeof value === "boolean" ? `--${value ? "" : "no-"}${key}` : `--${key}=${value}`)),
-    );
-  const command = (name: string, ...rest: string[]): string =>
-    [
-      "bun run bunstrap",
-      ...[
-        name,
-        ...(entry ? [entry] : []),
-        ...words(["handler", "transport", "stream", "server", "include", "external", "bundle", "bun"]),
-        ...rest,
-      ].map(quote),
-    ].join(" ");
+function printNextSteps(first: ProjectFunction, entry: string | undefined, flags: Choice): void {
+  const code = [
+    ...(entry ? [entry] : []),
+    ...repeatFlags(flags, [
+      "stage",
+      "handler",
+      "transport",
+      "stream",
+      "server",
+      "include",
+      "external",
+      "bundle",
+      "bun",
+    ]),
+  ];
+  // Under the project's own name, this entry would replace the project's function.
+  const ownName = first.displacedEntry
+    ? [`--name=${toFunctionName(`${first.name}-${basename(entry ?? "").split(".")[0]}`)}`]
+    : [];
+  const noUrl = first.displacedEntry && first.settings.url ? ["--no-url"] : [];
+  const packaging = repeatFlags(flags, ["function", "target", "layer", "pack", "package", "base"]);
   print("");
-  if (options.entry) print(`Try it:     ${command("invoke", ...sampleEventFlags())}`);
-  print(`Deploy it:  ${command("deploy", ...words(["target", "layer", "pack", "package", "base"]))}`);
+  if (!first.settings.layer)
+    print(`Try it:     ${commandLine("invoke", ...functionFlag(first), ...code, ...sampleEventFlags(first))}`);
+  print(`Deploy it:  ${commandLine("deploy", ...code, ...packaging, ...ownName, ...noUrl)}`);
 }

@@ -1,87 +1,173 @@
+import { relative } from "node:path";
 import { Command, Option } from "commander";
 import { architectureOf } from "../../build/options.js";
-import type { Deployed } from "../../deploy/deploy.js";
+import type { Deployed, Plan } from "../../deploy/deploy.js";
 import type { Wanted } from "../../deploy/plan.js";
+import { buildOptions } from "../../project/build-options.js";
 import { sampleEventFlags } from "../../project/events.js";
-import { projectName, type Settings, withSettings } from "../../project/settings.js";
+import { type Choice, chooseFunctions, type ProjectFunction } from "../../project/functions.js";
+import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../../project/settings.js";
 import { readEnvFile } from "../../project/variables.js";
 import { UserError } from "../../user-error.js";
-import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../flags/function.js";
-import { addBuildFlags, buildOptions } from "../flags/program.js";
-import { print, progress, quote } from "../terminal.js";
+import { addBuildFlags, addFunctionFlags, append } from "../flags.js";
+import { commandLine, repeatFlags } from "../hints.js";
+import { keysOf, labelled, progressOf, sideBySide } from "../several.js";
+import { canAsk, confirm, note, print, progress } from "../terminal.js";
 
-interface Flags extends Settings {
+interface Flags extends Choice {
   readonly dryRun?: boolean;
+  readonly unsetEnv?: readonly string[];
 }
 
-const FUNCTION_ONLY = ["role", "url", "memory", "timeout", "env", "envFile"];
+const FUNCTION_ONLY = [
+  "role",
+  "url",
+  "memory",
+  "timeout",
+  "env",
+  "envFile",
+  "unsetEnv",
+  "alias",
+  "snapStart",
+  "function",
+];
+/** One Ctrl-C can come twice: from the terminal, and from the program that started us. */
+const SAME_SIGNAL_MS = 500;
 
 export function deployCommand(): Command {
   const command = new Command("deploy")
-    .description("Build, then create or update the function on Lambda. What you do not name stays as it is")
-    .option("--name <name>", "the function's name (default: the package's)")
+    .description("Build, then create or update each function on Lambda. What you do not name stays as it is")
     .option("--role <arn>", "the execution role, by ARN or name (default: a new one that may write logs)")
     .addOption(new Option("--url [auth]", "give it a Function URL (default auth: iam)").choices(["iam", "public"]))
-    .option("--bucket <name>", "upload through this S3 bucket (default: bunstrap's own, for a zip over 50 MB)")
+    .option("--no-url", "remove its Function URL")
+    .option("--unset-env <NAME>", "remove an environment variable (repeatable)", append)
+    .option("--alias <name>", "publish a version, and move this alias to it")
+    .option("--bucket <name>", "upload through this S3 bucket (default: bunstrap's own, where one is needed)")
     .option("--snap-start", "turn SnapStart on, and publish a version. Images only")
     .option("--no-snap-start", "turn it off")
     .option("--dry-run", "print the plan, and change nothing on AWS");
   addBuildFlags(addFunctionFlags(command));
   command.options.find((option) => option.long === "--layer")?.conflicts(FUNCTION_ONLY);
   return command
-    .addHelpText("after", "\nExample:\n  bunstrap deploy --name orders --target=bun-linux-arm64 --env STAGE=prod --url")
-    .action(async (entry: string | undefined, flags: Flags) => {
-      const wanted = wantedFrom(flags, entry);
-      const { planDeploy } = await import("../../deploy/deploy.js");
-      using lambda = new (await import("../../deploy/aws.js")).Lambda(wanted.region);
-      const plan = await planDeploy(wanted, lambda, flags.dryRun ?? false, progress);
-      printResult(wanted, flags.dryRun ? plan.preview : await plan.run(), flags.dryRun);
-    });
+    .addHelpText("after", "\nExample:\n  bunstrap deploy --stage prod --alias live --target=bun-linux-arm64")
+    .action(deploy);
 }
 
-function wantedFrom(flags: Flags, entry: string | undefined): Wanted {
-  const settings = withSettings(flags, entry);
-  const { region, role, memory, timeout, url, bucket, snapStart } = settings;
+async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
+  const functions = chooseFunctions(flags, entry);
+  for (const it of functions) await checkEntry(it, entry, flags);
+  const { planDeploy } = await import("../../deploy/deploy.js");
+  // All are built and planned before any is changed.
+  const { done: plans, problems } = await sideBySide(functions, async (it) =>
+    planDeploy(wantedFrom(it, flags, entry), flags.dryRun ?? false, progressOf(it)),
+  );
+  if (problems.length > 0)
+    throw new UserError([...problems, ...(functions.length > 1 ? ["No function was changed."] : [])].join("\n"));
+  if (flags.dryRun) for (const [, plan] of plans) printPlan(plan);
+  else await runPlans(plans, flags);
+}
+
+async function checkEntry(
+  { name, displacedEntry, settings }: ProjectFunction,
+  entry: string | undefined,
+  flags: Flags,
+): Promise<void> {
+  if (entry && flags.name && !displacedEntry && settings.url && flags.url === undefined)
+    progress.warn(`The "url" setting gives ${name} a Function URL too. If it should have none, add --no-url`);
+  if (!displacedEntry) return;
+  const problem = `The settings give ${name} the entry ${relative(".", displacedEntry)}, and this puts ${entry} in its place`;
+  const advice = 'For a second function, add --name, or list both under "functions" in package.json';
+  progress.warn(`${problem}. ${advice}`);
+  if (canAsk() && !flags.dryRun && !(await confirm(`Replace the code of ${name}?`)))
+    throw new UserError("Nothing was deployed");
+}
+
+function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: string | undefined): Wanted {
+  const { region, role, memory, timeout, url, bucket, snapStart, alias } = settings;
   if (timeout !== undefined && !Number.isInteger(timeout))
     throw new UserError("Lambda takes a --timeout in whole seconds");
   const build = buildOptions(settings, entry);
-  if (snapStart && build.package !== "image")
+  if (snapStart && build.entry && build.package !== "image")
     throw new UserError("Lambda has SnapStart for a custom runtime only in an image. Add --package=image");
+  // Only the flag: the file in the settings holds values for local runs.
+  const env = { ...settings.env, ...readEnvFile(flags.envFile), ...flags.env };
+  const { unsetEnv = [] } = flags;
+  const both = unsetEnv.find((variable) => Object.hasOwn(env, variable));
+  if (both !== undefined)
+    throw new UserError(`${both} is both set and removed. Take it out of the "env" setting, or of the flags`);
   // Stored beside a function's settings, `name` is not the layer's.
-  const name = (flags.layer ? flags : settings).name;
+  const layerName = (flags.layer ? flags : settings).name ?? `bunstrap-${architectureOf(build.target)}`;
   return {
-    name: name ?? (build.entry ? projectName() : `bunstrap-${architectureOf(build.target)}`),
-    build,
+    ...{ region, role, memory, timeout, url, bucket, snapStart, alias, build, env, unsetEnv },
+    name: build.entry ? name : layerName,
     targetIsNamed: settings.target !== undefined,
-    // Only the flag: the file in the settings holds values for local runs.
-    env: { ...settings.env, ...readEnvFile(flags.envFile), ...flags.env },
+    // Only the flag: as a setting, false leaves a URL alone.
+    removesUrl: flags.url === false,
     defaults: { memory: DEFAULT_MEMORY_MB, timeout: DEFAULT_TIMEOUT_S },
-    ...{ region, role, memory, timeout, url, bucket, snapStart },
-    removesUrl: false,
-    unsetEnv: [],
-    alias: undefined,
   };
 }
 
-function printResult({ name, build, region }: Wanted, { steps, arn, url, version }: Deployed, dryRun = false): void {
-  if (steps.length === 0) print(`${name} is up to date: its code and settings are unchanged.`);
-  else if (dryRun)
-    print(
-      ["Plan (a dry run, so nothing was changed):", ...steps.map((step, index) => `  ${index + 1}. ${step}`)].join(
-        "\n",
-      ),
-    );
-  else print(`Deployed ${name}.`);
-  if (dryRun) return;
+async function runPlans(plans: readonly (readonly [ProjectFunction, Plan])[], flags: Flags): Promise<void> {
+  const signal = stopSignal();
+  const changed: ProjectFunction[] = [];
+  for (const [it, plan] of plans) {
+    try {
+      const result = await plan.run(signal);
+      if (result.steps.length > 0) changed.push(it);
+      printResult(it, plan.wanted, result, flags);
+    } catch (error) {
+      if (!(error instanceof UserError) || plans.length === 1) throw error;
+      const others = plans.map(([other]) => other).filter((other) => other !== it && !changed.includes(other));
+      throw new UserError(
+        `${labelled(it, error.message)}\nOf the others, changed: ${keysOf(changed)}. Not changed: ${keysOf(others)}.`,
+      );
+    }
+  }
+}
+
+/** The first Ctrl-C lets a change finish or be undone. The second leaves at once. */
+function stopSignal(): AbortSignal {
+  const stop = new AbortController();
+  let firstAt = 0;
+  const onSignal = (): void => {
+    if (!stop.signal.aborted) {
+      firstAt = performance.now();
+      note("Stopping where it is safe. Press Ctrl-C again to leave at once.");
+      stop.abort();
+    } else if (performance.now() - firstAt > SAME_SIGNAL_MS) {
+      note("Left in the middle of the step above, so the function may fail until you deploy again.");
+      process.exit(130);
+    }
+  };
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, onSignal);
+  return stop.signal;
+}
+
+const upToDate = (name: string): string => `${name} is up to date: its code and settings are unchanged.`;
+
+function printPlan({ wanted: { name }, steps }: Plan): void {
+  const lines = steps.map((step, index) => `  ${index + 1}. ${step}`);
+  print(
+    steps.length === 0
+      ? upToDate(name)
+      : [`Plan for ${name} (a dry run, so nothing was changed):`, ...lines].join("\n"),
+  );
+}
+
+function printResult(
+  it: ProjectFunction,
+  { name, build, region, alias }: Wanted,
+  { steps, arn, url, version }: Deployed,
+  flags: Flags,
+): void {
+  print(steps.length === 0 ? upToDate(name) : `Deployed ${name}.`);
   print(`ARN:     ${arn}`);
-  if (version) print(`Version: ${version}`);
+  if (version) print(`Version: ${version}${alias ? `, as ${alias}` : ""}`);
   if (url) print(`URL:     ${url}`);
-  const invoke = [
-    "invoke",
-    "--remote",
-    version ? `${name}:${version}` : name,
-    ...(region ? ["--region", region] : []),
-    ...sampleEventFlags(),
-  ];
-  if (build.entry) print(`Try it:  bun run bunstrap ${invoke.map(quote).join(" ")}`);
+  const qualifier = alias ?? (/^\d+$/.test(version ?? "") ? version : undefined);
+  const where = [...(region ? ["--region", region] : []), ...repeatFlags(flags, ["profile"])];
+  if (build.entry)
+    print(
+      `Try it:  ${commandLine("invoke", "--remote", qualifier ? `${name}:${qualifier}` : name, ...where, ...sampleEventFlags(it))}`,
+    );
 }

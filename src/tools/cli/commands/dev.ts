@@ -2,13 +2,17 @@ import { createInterface } from "node:readline";
 import { Command, Option } from "commander";
 import { attempt } from "../../../runtime/errors.js";
 import { type DevServer, startDevServer } from "../../dev/dev-server.js";
-import type { Invoker } from "../../emulator/local-function.js";
-import { eventStore, namedOrTypedEvent } from "../../project/events.js";
-import { type Settings, withSettings } from "../../project/settings.js";
+import type { Served } from "../../dev/served.js";
+import { namedOrTypedEvent } from "../../project/events.js";
+import { chooseFunctions, type ProjectFunction } from "../../project/functions.js";
+import { localVariables } from "../../project/local-variables.js";
+import { quote } from "../../shell.js";
 import { UserError } from "../../user-error.js";
-import { addLocalFlags, LocalCode, localFunction } from "../local-code.js";
+import { addLocalFlags } from "../flags.js";
+import { type LocalFlags, runLocally } from "../local.js";
 import { invokeAndPrint } from "../result-printer.js";
-import { interrupted, note, paint, printError, quote } from "../terminal.js";
+import { labelled } from "../several.js";
+import { interrupted, note, paint, printError, progress } from "../terminal.js";
 
 const DEFAULT_PORT = 9000;
 const CHECK_FILES_MS = 100;
@@ -26,56 +30,88 @@ export function devCommand(): Command {
     );
   return addLocalFlags(command)
     .addHelpText("after", "\nExample:\n  bunstrap dev src/index.ts --port 3000 --env-file .env")
-    .action((entry: string | undefined, flags: Settings) => {
-      const settings = withSettings(flags, entry);
-      return develop(settings, new LocalCode(settings, flags, entry));
-    });
+    .action((entry: string | undefined, flags: LocalFlags) => develop(chooseFunctions(flags, entry), flags, entry));
 }
 
-async function develop(settings: Settings, code: LocalCode): Promise<void> {
+async function develop(
+  functions: readonly ProjectFunction[],
+  flags: LocalFlags,
+  entry: string | undefined,
+): Promise<void> {
   const closed = Promise.withResolvers<void>();
   void interrupted().then(closed.resolve);
-  await using local = localFunction(settings, code);
-  await using server = startDevServer(local, {
-    port: settings.port ?? DEFAULT_PORT,
-    events: eventStore,
-    onClose: closed.resolve,
+  const { settings } = functions[0] as ProjectFunction;
+  await using cleanup = new AsyncDisposableStack();
+  const locals = functions.map((it, index) => {
+    const place = { index, showsKey: functions.length > 1, waitsForDebugger: false };
+    return { it, ...cleanup.use(runLocally(it, flags, entry, place)) };
   });
+  const hosted = locals.map(({ it: { key, name, settings }, running }) => ({
+    key,
+    name,
+    invoker: running,
+    hasUrl: key === undefined || Boolean(settings.url),
+  }));
+  const server = cleanup.use(
+    startDevServer(hosted, { port: settings.port ?? DEFAULT_PORT, onClose: closed.resolve, warn: progress.warn }),
+  );
 
-  code.onBuild = (problem, tookMs): void => {
-    server.showBuild(problem);
-    if (problem) printError(problem);
-    else note(paint("dim", `Loaded in ${tookMs.toFixed(0)} ms`));
-  };
-  await local.refresh();
-  using _watching = setInterval(() => code.isStale && local.refresh(), CHECK_FILES_MS);
-  printAddresses(server);
+  for (const [index, { it, code }] of locals.entries()) {
+    code.onBuild = (problem, tookMs): void => {
+      server.showBuild(index, problem);
+      if (problem) printError(labelled(it, problem));
+      else note(paint("dim", labelled(it, `Loaded in ${tookMs.toFixed(0)} ms`)));
+    };
+  }
+  await Promise.all(locals.map(({ running }) => running.reload()));
+  using _watching = setInterval(
+    () => locals.map(({ code, running }) => code.isStale && running.reload()),
+    CHECK_FILES_MS,
+  );
+  printAddresses(
+    server,
+    await localVariables(settings, flags.env).then(
+      ({ AWS_REGION }) => AWS_REGION,
+      () => settings.region,
+    ),
+  );
 
-  if (settings.mode === "terminal") await Promise.race([closed.promise, readEvents(server.invoker, closed.promise)]);
+  if (settings.mode === "terminal") await Promise.race([closed.promise, readEvents(server.functions, closed.promise)]);
   else {
     if (process.stdout.isTTY) openBrowser(server.url);
     await closed.promise;
   }
 }
 
-function printAddresses({ url, functionUrl, invoker }: DevServer): void {
-  note(`\n  Page and Invoke API  ${paint("cyan", url)}`);
-  note(`  Function URL         ${paint("cyan", functionUrl)}\n`);
-  note(paint("dim", `  aws lambda invoke --endpoint-url ${url} --function-name ${quote(invoker.name)} out.json\n`));
+function printAddresses({ url, functions }: DevServer, region = "us-east-1"): void {
+  const urls = functions.flatMap(({ key, functionUrl }) =>
+    functionUrl ? `  Function URL         ${paint("cyan", functionUrl)}  ${key ?? ""}`.trimEnd() : [],
+  );
+  const example = `aws lambda invoke --endpoint-url ${url} --region ${quote(region)} --function-name ${quote(functions[0]?.label ?? "")} out.json`;
+  note(["", `  Page and Invoke API  ${paint("cyan", url)}`, ...urls, "", paint("dim", `  ${example}`), ""].join("\n"));
 }
 
-async function readEvents(target: Invoker, closed: Promise<void>): Promise<void> {
+async function readEvents(functions: readonly Served[], closed: Promise<void>): Promise<void> {
   const { isTTY } = process.stdin;
   const lines = createInterface({ input: process.stdin, output: isTTY ? process.stderr : undefined });
   void closed.then(() => lines.close());
   const prompt = (): void => attempt(() => lines.prompt(), undefined);
   note("Type an event as JSON, or the name of an example or of a file in test-events. `exit` quits.");
+  if (functions.length > 1)
+    note(`Put a function's key first to send to it, from then on: ${functions.map(({ key }) => key).join(", ")}.`);
+  let target = functions[0] as Served;
   prompt();
   for await (const typed of lines) {
-    const line = typed.trim();
+    const [word = ""] = typed.trim().split(/\s/, 1);
+    const named = functions.find(({ key }) => key === word);
+    const line = typed
+      .trim()
+      .slice(named ? word.length : 0)
+      .trim();
+    target = named ?? target;
     if (line === "exit") break;
     try {
-      if (line) await invokeAndPrint(target, namedOrTypedEvent(line), true);
+      if (line) await invokeAndPrint(target.history, namedOrTypedEvent(line), true);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       printError(error.message);

@@ -1,18 +1,20 @@
 import { Command, Option } from "commander";
 import { eventBytes, exampleText } from "../../project/events.js";
 import { EXAMPLE_EVENTS } from "../../project/example-events.js";
-import { type Settings, withSettings } from "../../project/settings.js";
+import { chooseOne, type ProjectFunction } from "../../project/functions.js";
+import { readProject } from "../../project/settings.js";
 import { decodeText, readText } from "../../project/text-file.js";
 import { UserError } from "../../user-error.js";
-import { addLocalFlags, LocalCode, localFunction } from "../local-code.js";
+import { addLocalFlags } from "../flags.js";
+import { type Local, type LocalFlags, runLocally } from "../local.js";
 import { invokeAndPrint, ResultPrinter } from "../result-printer.js";
 import { interrupted, printLog } from "../terminal.js";
 
-interface Flags extends Settings {
+interface Flags extends LocalFlags {
   readonly data?: string;
   readonly file?: string;
   readonly example?: string;
-  readonly remote?: string;
+  readonly remote?: string | true;
 }
 
 export function invokeCommand(): Command {
@@ -22,22 +24,30 @@ export function invokeCommand(): Command {
     .addOption(new Option("--file <path>", "a file that holds the event").conflicts("example"))
     .option("--example <name>", `an example event: ${[...EXAMPLE_EVENTS.keys()].join(", ")}`)
     .addOption(
-      new Option("--remote <name>", "invoke this function on Lambda").conflicts([
+      new Option("--remote [name]", "invoke a function on Lambda (default: the project's)").conflicts([
         "env",
         "envFile",
         "timeout",
         "memory",
         "command",
+        "inspect",
       ]),
     );
   return addLocalFlags(command)
     .addHelpText("after", `\nExample:\n  bunstrap invoke src/index.ts --data '{"name":"Ada"}'`)
     .action(async (entry: string | undefined, flags: Flags) => {
-      const settings = withSettings(flags, entry);
+      const { remote } = flags;
+      const isNamed = typeof remote === "string" && !flags.function && !flags.stage;
+      const it = isNamed ? undefined : chooseOne(flags, entry);
       const event = await readEvent(flags);
-      const succeeded = flags.remote
-        ? await invokeOnLambda(flags.remote, settings.region, event)
-        : await invokeHere(settings, new LocalCode(settings, flags, entry), event);
+      const succeeded =
+        it && !remote
+          ? await invokeHere(runLocally(it, flags, entry, { index: 0, showsKey: false, waitsForDebugger: true }), event)
+          : await invokeOnLambda(
+              typeof remote === "string" ? remote : deployedName(it),
+              (it?.settings ?? { ...readProject(), ...flags }).region,
+              event,
+            );
       process.exitCode = succeeded ? 0 : 1;
     });
 }
@@ -51,12 +61,16 @@ async function readEvent({ data, file, example }: Flags): Promise<Uint8Array> {
   return eventBytes(text.trim() ? text : "{}", "stdin");
 }
 
-async function invokeHere(settings: Settings, code: LocalCode, event: Uint8Array): Promise<boolean> {
+async function invokeHere(given: Local, event: Uint8Array): Promise<boolean> {
   const stop = interrupted().then(() => false);
-  await using local = localFunction(settings, code);
-  const built = await local.refresh();
+  await using local = given;
+  const built = await local.running.refresh();
   if (built instanceof Error) throw built;
-  return await Promise.race([invokeAndPrint(local, event), stop]);
+  return await Promise.race([invokeAndPrint(local.running, event), stop]);
+}
+
+function deployedName(it: ProjectFunction | undefined): string {
+  return [it?.name, it?.settings.alias].filter(Boolean).join(":");
 }
 
 async function invokeOnLambda(name: string, region: string | undefined, event: Uint8Array): Promise<boolean> {

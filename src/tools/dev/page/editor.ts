@@ -3,13 +3,11 @@
 import { byId, element } from "./dom.js";
 import type { EventNames } from "./messages.js";
 
-const FIRST_EVENT = '{\n  "name": "Ada"\n}\n';
-
 const editor = byId<HTMLTextAreaElement>("editor");
 const picker = byId<HTMLSelectElement>("events");
 const nameField = byId<HTMLInputElement>("event-name");
 /** What Reset goes back to. */
-let loaded = FIRST_EVENT;
+let loaded = "{}";
 
 export function eventText(): string {
   return editor.value;
@@ -60,35 +58,31 @@ async function listEvents(): Promise<EventNames | undefined> {
   return names;
 }
 
-async function open(choice: string): Promise<void> {
+/** Undefined if it cannot be read. */
+export async function readEvent(choice: string): Promise<string | undefined> {
   const [kind, name = ""] = choice.split("/");
-  const response = await call(`/events/${kind}?${new URLSearchParams({ name })}`);
-  if (!response) return;
-  loadEvent(await response.text());
   nameField.value = kind === "saved" ? name : "";
+  return (await call(`/events/${kind}?${new URLSearchParams({ name })}`))?.text();
 }
 
-async function save(): Promise<void> {
+export async function save(): Promise<void> {
   const name = nameField.value.trim();
-  if (
-    !isValid() ||
-    !(await call(`/events/saved?${new URLSearchParams({ name })}`, { method: "PUT", body: editor.value }))
-  )
-    return;
+  if (!isValid()) return;
+  if ((await listEvents())?.saved.includes(name) && !confirm(`Replace the saved event ${name}?`)) return;
+  if (!(await call(`/events/saved?${new URLSearchParams({ name })}`, { method: "PUT", body: editor.value }))) return;
   loaded = editor.value;
   await listEvents();
   hint(`Saved as ${name}`);
 }
 
-export async function startEditor(): Promise<void> {
-  loadEvent(FIRST_EVENT);
+/** Returns the names of the saved events. `onLoad` takes each event that is picked or reset to. */
+export async function startEditor(onLoad: (text: string) => void): Promise<readonly string[]> {
   editor.oninput = isValid;
   picker.onchange = async (): Promise<void> => {
-    if (picker.value) await open(picker.value);
+    const text = picker.value && (await readEvent(picker.value));
+    if (text) onLoad(text);
     picker.value = "";
   };
-  byId("save").onclick = save;
-  byId("reset").onclick = (): void => loadEvent(loaded);
-  const [first] = (await listEvents())?.saved ?? [];
-  if (first && editor.value === FIRST_EVENT) await open(`saved/${first}`);
+  byId("reset").onclick = (): void => onLoad(loaded);
+  return (await listEvents())?.saved ?? [];
 }

@@ -24,7 +24,24 @@ export interface EventNames {
   readonly examples: readonly string[];
 }
 
+export interface FunctionState {
+  readonly label: string;
+  readonly functionUrl: string | undefined;
+  problem: string | undefined;
+  /** Oldest first. */
+  readonly entries: Entry[];
+}
+
 export type Message =
-  | { readonly type: "hello"; readonly name: string; readonly functionUrl: string; readonly history: readonly Entry[] }
-  | { readonly type: "build"; readonly problem: string | undefined }
-  | { readonly type: "entry"; readonly entry: Entry };
+  | { readonly type: "hello"; readonly functions: readonly FunctionState[] }
+  | { readonly type: "build"; readonly label: string; readonly problem: string | undefined }
+  | { readonly type: "entry"; readonly label: string; readonly entry: Entry };
+
+/** What the page's form says, as it was typed. */
+export interface FormRequest {
+  readonly label: string;
+  readonly method: string;
+  readonly path: string;
+  readonly headers: string;
+  readonly body: string;
+}

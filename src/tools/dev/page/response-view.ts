@@ -21,6 +21,10 @@ export function responseView({ reply, error, streamed }: Entry): HTMLElement[] {
   return [summary, ...(streamed ? [...content, jsonView(JSON.stringify(error))] : content)];
 }
 
+export function hasFailed({ reply, error, streamed }: Entry): boolean {
+  return error !== undefined || Number(httpReplyOf(reply.text, streamed)?.statusCode) >= 400;
+}
+
 function httpReplyOf(text: string, streamed: boolean): HttpReply | undefined {
   const end = streamed ? text.indexOf(PRELUDE_END) : -1;
   const head: HttpReply = Object(parse(end < 0 ? text : text.slice(0, end)));

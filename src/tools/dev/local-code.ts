@@ -1,57 +1,47 @@
-// What `invoke` and `dev` run, and their shared flags.
+// What `invoke` and `dev` run.
 
 import { existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import type { Command } from "commander";
 import type { Variables } from "../../env/environment.js";
 import { attempt } from "../../runtime/errors.js";
 import { localBundle } from "../build/bundle/local-bundle.js";
+import type { Progress } from "../build/options.js";
 import { commandFor } from "../build/package/code-command.js";
-import { type Code, LocalFunction } from "../emulator/local-function.js";
+import type { Code } from "../emulator/local-function.js";
+import { programOptions } from "../project/build-options.js";
 import { localVariables } from "../project/local-variables.js";
 import type { Settings } from "../project/settings.js";
 import type { VariableValues } from "../project/variables.js";
+import { quote } from "../shell.js";
 import { UserError } from "../user-error.js";
-import { addFunctionFlags, DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "./flags/function.js";
-import { addProgramFlags, programOptions } from "./flags/program.js";
-import { printLog, progress, quote } from "./terminal.js";
 
 /** File times come from a coarser clock than `Date.now`. */
 const FILE_CLOCK_LAG_MS = 20;
 
-export function addLocalFlags(command: Command): Command {
-  return addFunctionFlags(addProgramFlags(command))
-    .option("--name <name>", "the function's name (default: function)")
-    .option("--command <line>", "run this shell command as the runtime, in place of an entry");
-}
-
-export function localFunction(settings: Settings, code: LocalCode): LocalFunction {
-  const { name = "function", timeout = DEFAULT_TIMEOUT_S, memory = DEFAULT_MEMORY_MB } = settings;
-  return new LocalFunction({
-    name,
-    timeoutMs: timeout * 1000,
-    memoryMB: memory,
-    code: () => code.get(),
-    onLog: printLog,
-  });
+export interface LocalCodeOptions {
+  readonly settings: Settings;
+  /** They outrank the env file, which outranks the settings' own. */
+  readonly flagVariables: VariableValues | undefined;
+  /** Runs in place of the entry. */
+  readonly command: string | undefined;
+  /** Bun's flag that opens its inspector. */
+  readonly inspect: string | undefined;
+  readonly progress: Progress;
 }
 
 /** The latest build. It compares file times, as watchers miss saves in containers and on shared drives. */
 export class LocalCode {
   /** Called after each build that changes anything, with its error if it failed. */
   onBuild: (problem: string | undefined, tookMs: number) => void = () => {};
-  readonly #settings: Settings;
-  readonly #flagVariables: VariableValues | undefined;
+  readonly #options: LocalCodeOptions;
   readonly #program: ReturnType<typeof programOptions> | undefined;
   #stamps = new Map<string, string>();
   #latest: Code | UserError | undefined;
   #checking: Promise<Code | UserError> | undefined;
 
-  constructor(settings: Settings, flags: Settings, entry: string | undefined) {
-    if (entry && flags.command) throw new UserError("--command runs in place of an entry. Give only one of them");
-    this.#settings = settings;
-    this.#flagVariables = flags.env;
-    this.#program = settings.command && !entry ? undefined : programOptions(settings);
+  constructor(options: LocalCodeOptions) {
+    this.#options = options;
+    this.#program = options.command ? undefined : programOptions(options.settings);
   }
 
   get isStale(): boolean {
@@ -71,7 +61,7 @@ export class LocalCode {
   async #rebuild(): Promise<Code | UserError> {
     const [previous, started] = [this.#latest, performance.now()];
     this.#stamps = new Map([...this.#stamps.keys()].map((path) => [path, stampOf(path)]));
-    this.#watch([this.#program?.entry, this.#settings.envFile]);
+    this.#watch([this.#program?.entry, this.#options.settings.envFile]);
     const latest = await this.#build().catch((error: Error) => new UserError(error.message));
     this.#latest = latest;
     const problem = latest instanceof UserError ? latest.message : undefined;
@@ -81,10 +71,11 @@ export class LocalCode {
   }
 
   async #build(): Promise<Code> {
-    const env = await localVariables(this.#settings, this.#flagVariables);
+    const { settings, flagVariables, inspect, progress } = this.#options;
+    const env = await localVariables(settings, flagVariables);
     if (!this.#program) return this.#hostedCode(env);
     const readFrom = Date.now() - FILE_CLOCK_LAG_MS;
-    const bundle = await localBundle(this.#program, progress);
+    const bundle = await localBundle(this.#program, progress, inspect);
     this.#watch(
       bundle.sources.filter((path) => !/[\\/]node_modules[\\/]/.test(path)),
       readFrom,
@@ -94,7 +85,11 @@ export class LocalCode {
 
   /** As on Lambda, an executable runs in its own folder, unless it is to load a handler from the project. */
   async #hostedCode(variables: Variables): Promise<Code> {
-    const { command = "", handler } = this.#settings;
+    const {
+      command = "",
+      settings: { handler },
+      progress,
+    } = this.#options;
     const env: Variables = { ...variables, ...(handler && { _HANDLER: handler }) };
     const file = existsSync(command) ? resolve(command) : undefined;
     this.#watch([file]);

@@ -1,0 +1,21 @@
+import type { Choice, ProjectFunction } from "../project/functions.js";
+import { packageManager } from "../project/package-manager.js";
+import { quote } from "../shell.js";
+
+/** A command of ours, as this user would type it. */
+export function commandLine(...words: readonly string[]): string {
+  return `${packageManager().exec} bunstrap ${words.map(quote).join(" ")}`;
+}
+
+/** The given flags again, for a hint that must mean the same. */
+export function repeatFlags(flags: Choice, keys: readonly (keyof Choice)[]): string[] {
+  return keys.flatMap((key) =>
+    [flags[key] ?? []]
+      .flat()
+      .map((value) => (typeof value === "boolean" ? `--${value ? "" : "no-"}${key}` : `--${key}=${value}`)),
+  );
+}
+
+export function functionFlag({ key }: ProjectFunction): string[] {
+  return key === undefined ? [] : [`--function=${key}`];
+}

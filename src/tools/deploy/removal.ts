@@ -1,0 +1,144 @@
+// What `delete` removes: functions, and whatever `deploy` made for them alone. Any doubt keeps a thing.
+
+import { DeleteRepositoryCommand, ECRClient, ListTagsForResourceCommand } from "@aws-sdk/client-ecr";
+import {
+  DeleteRoleCommand,
+  DetachRolePolicyCommand,
+  IAMClient,
+  ListAttachedRolePoliciesCommand,
+  ListRolePoliciesCommand,
+} from "@aws-sdk/client-iam";
+import {
+  DeleteFunctionCommand,
+  DeleteLayerVersionCommand,
+  type FunctionConfiguration,
+  GetFunctionCommand,
+  GetLayerVersionCommand,
+  paginateListFunctions,
+} from "@aws-sdk/client-lambda";
+import { explain, explained, ifExists, Lambda } from "./aws.js";
+import { findRepository, MADE_BY, repositoryName } from "./image-upload.js";
+import { FOR_SHARING, isOurLayer } from "./layer.js";
+import { defaultRoleName, LOG_POLICY, readRole, regionOfRole } from "./role.js";
+
+export interface Removal {
+  readonly what: string;
+  run(): Promise<unknown>;
+}
+
+export interface Kept {
+  readonly what: string;
+  readonly why: string;
+}
+
+type Verdict = Removal | Kept | undefined;
+
+interface Account {
+  readonly lambda: Lambda;
+  readonly region: string;
+  /** Every version of every function in the region that stays. */
+  readonly others: readonly FunctionConfiguration[];
+}
+
+/** The functions come first. A role or repository is found by name, so a second run finishes what a first has left. */
+export function planRemoval(names: readonly string[], givenRegion: string | undefined): Promise<(Removal | Kept)[]> {
+  return explained(async () => {
+    const lambda = new Lambda(givenRegion);
+    const region = await lambda.config.region();
+    const pages = await Array.fromAsync(paginateListFunctions({ client: lambda }, { FunctionVersion: "ALL" }));
+    const all = pages.flatMap(({ Functions = [] }) => Functions);
+    const [ours, others] = [true, false].map((wanted) =>
+      all.filter(({ FunctionName = "" }) => names.includes(FunctionName) === wanted),
+    );
+    const account: Account = { lambda, region, others: others ?? [] };
+    const layers = new Set(ours?.flatMap(layersOf).filter(isOurLayer));
+
+    const functions = names
+      .filter((name) => ours?.some(({ FunctionName }) => FunctionName === name))
+      .map((FunctionName) => ({
+        what: `the function ${FunctionName} in ${region}, with its versions, aliases and URLs`,
+        run: () => lambda.send(new DeleteFunctionCommand({ FunctionName })),
+      }));
+    const roles = names.flatMap((name) => [name, `${name}-${region}`].map(defaultRoleName));
+    const hadImage = (name: string): boolean =>
+      ours?.some((it) => it.FunctionName === name && it.PackageType === "Image") ?? false;
+    const rest = await Promise.all([
+      ...roles.map((name) => judge(`the role ${name}`, (what) => role(what, name, account))),
+      ...names.map((name) =>
+        judge(
+          `the ECR repository ${repositoryName(name)}`,
+          (what) => repository(what, repositoryName(name), account),
+          hadImage(name),
+        ),
+      ),
+      ...[...layers].map((arn) =>
+        judge(`the layer version ${arn.split(":layer:")[1]}`, (what) => layer(what, arn, account)),
+      ),
+    ]);
+    return [...functions, ...rest.filter((verdict) => verdict !== undefined)];
+  });
+}
+
+/** A look-up that fails keeps the thing, and is reported if the thing is likely to exist. */
+function judge(what: string, decide: (what: string) => Promise<Verdict>, isLikely = true): Promise<Verdict> {
+  return decide(what).catch((error) =>
+    isLikely ? { what, why: `it could not be checked: ${explain(error).message.split("\n")[0]}` } : undefined,
+  );
+}
+
+function layersOf({ Layers = [] }: FunctionConfiguration): string[] {
+  return Layers.map(({ Arn = "" }) => Arn);
+}
+
+const usedBy = (what: string, { FunctionName }: FunctionConfiguration): Kept => ({
+  what,
+  why: `${FunctionName} uses it`,
+});
+
+async function role(what: string, RoleName: string, { region, others }: Account): Promise<Verdict> {
+  const iam = new IAMClient({ region });
+  const found = await readRole(iam, RoleName);
+  if (!found) return undefined;
+  if (regionOfRole(found) !== region || (found.RoleLastUsed?.Region ?? region) !== region)
+    return { what, why: "it may be used elsewhere, as it was not made for this region alone" };
+  const user = others.find(({ Role }) => Role === found.Arn);
+  if (user) return usedBy(what, user);
+  const { AttachedPolicies = [] } = await iam.send(new ListAttachedRolePoliciesCommand({ RoleName }));
+  const { PolicyNames = [] } = await iam.send(new ListRolePoliciesCommand({ RoleName }));
+  if (PolicyNames.length > 0 || AttachedPolicies.some(({ PolicyArn }) => !PolicyArn?.endsWith(LOG_POLICY)))
+    return { what, why: "it has policies that deploy did not give it" };
+  const run = async (): Promise<void> => {
+    for (const { PolicyArn } of AttachedPolicies) await iam.send(new DetachRolePolicyCommand({ RoleName, PolicyArn }));
+    await iam.send(new DeleteRoleCommand({ RoleName }));
+  };
+  return { what, run };
+}
+
+async function repository(what: string, name: string, { lambda, region, others }: Account): Promise<Verdict> {
+  const ecr = new ECRClient({ region });
+  const found = await findRepository(ecr, name);
+  if (!found) return undefined;
+  const { tags = [] } = await ecr.send(new ListTagsForResourceCommand({ resourceArn: found.repositoryArn }));
+  if (!tags.some(({ Key, Value }) => Key === MADE_BY.Key && Value === MADE_BY.Value))
+    return { what, why: "deploy did not make it" };
+  for (const other of others.filter(({ PackageType }) => PackageType === "Image")) {
+    const Qualifier = other.Version === "$LATEST" ? undefined : other.Version;
+    const { Code } = await lambda.send(new GetFunctionCommand({ FunctionName: other.FunctionName, Qualifier }));
+    if (["@", ":"].some((mark) => Code?.ImageUri?.startsWith(found.repositoryUri + mark))) return usedBy(what, other);
+  }
+  return {
+    what: `${what}, with its images`,
+    run: () => ecr.send(new DeleteRepositoryCommand({ repositoryName: name, force: true })),
+  };
+}
+
+async function layer(what: string, arn: string, { lambda, others }: Account): Promise<Verdict> {
+  const [LayerName, number] = arn.split(":").slice(-2);
+  const version = { LayerName, VersionNumber: Number(number) };
+  const found = await ifExists(lambda.send(new GetLayerVersionCommand(version)));
+  // One of another account may have the same name.
+  if (found?.LayerVersionArn !== arn) return undefined;
+  if (!found.Description?.endsWith(FOR_SHARING)) return { what, why: "it was not published for these functions" };
+  const user = others.find((other) => layersOf(other).includes(arn));
+  return user ? usedBy(what, user) : { what, run: () => lambda.send(new DeleteLayerVersionCommand(version)) };
+}

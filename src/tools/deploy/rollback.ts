@@ -1,0 +1,43 @@
+import { GetFunctionCommand } from "@aws-sdk/client-lambda";
+import type { Progress } from "../build/options.js";
+import { UserError } from "../user-error.js";
+import { earlierVersions, moveAlias, readAlias } from "./alias.js";
+import { explained, Lambda } from "./aws.js";
+import { failureOf } from "./function-state.js";
+import { publishedVersions } from "./release.js";
+
+export interface Rollback {
+  readonly name: string;
+  readonly alias: string;
+  readonly region: string | undefined;
+  readonly to: string | undefined;
+}
+
+export function rollBack(
+  { name, alias: aliasName, region, to: wanted }: Rollback,
+  progress: Progress,
+): Promise<{ from: string; to: string }> {
+  return explained(async () => {
+    using lambda = new Lambda(region);
+    const published = await publishedVersions(lambda, name);
+    const alias = await readAlias(lambda, name, aliasName);
+    if (!alias) throw new UserError(`${name} has no alias ${aliasName}. \`deploy --alias ${aliasName}\` makes it`);
+    const from = alias.FunctionVersion ?? "";
+    const served = earlierVersions(alias).filter((version) => version !== from && published.includes(version));
+    const to = wanted ?? served[0] ?? published.find((version) => Number(version) < Number(from));
+    if (!to || !published.includes(to)) {
+      const problem = wanted ? `has no version ${wanted}` : `has no version before ${from}`;
+      throw new UserError(`${name} ${problem}. It has: ${published.slice(0, 20).join(", ") || "none"}`);
+    }
+    if (to === from) return { from, to };
+    if (!wanted && !served[0])
+      progress.warn(`The alias has no record of an earlier version, so this takes the one before by number`);
+
+    const { Configuration = {} } = await lambda.send(new GetFunctionCommand({ FunctionName: name, Qualifier: to }));
+    const failure = failureOf(Configuration);
+    if (failure) throw new UserError(`Version ${to} cannot run: ${failure}\nChoose another with --to`);
+    // What was rolled back is forgotten, so that a second rollback goes further back.
+    await moveAlias(lambda, name, alias, to, served.slice(served.indexOf(to) + 1));
+    return { from, to };
+  });
+}
