@@ -1,3 +1,4 @@
+import type { ErrorStyle } from "./errors.js";
 import type { Invocation } from "./invocation.js";
 export type Awaitable<T> = T | Promise<T>;
 /** Strings go out as UTF-8. They are allowed so that JSON need not be encoded and then copied. */
@@ -10,8 +11,7 @@ export type Reply = Body | StreamedReply;
 export type Handler = (event: Uint8Array, invocation: Invocation) => Awaitable<Reply>;
 export interface Service {
     readonly handler: Handler;
-    /** A Node.js handler keeps Node's shape of error; all others get the one that AWS documents. */
-    readonly errorStyle: "node" | "aws";
+    readonly errorStyle: ErrorStyle;
     /** False if the event is bytes to it, so that a test's string must not be quoted. */
     readonly takesJson: boolean;
     /** The type of replies that are not streamed. */

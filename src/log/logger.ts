@@ -1,3 +1,5 @@
+import type { Service } from "../runtime/service.js";
+
 export const LEVELS = ["TRACE", "DEBUG", "INFO", "WARN", "ERROR", "FATAL"] as const;
 
 export type Level = (typeof LEVELS)[number];
@@ -10,6 +12,14 @@ export interface Logger {
   failure(label: string, error: unknown): void;
   /** A write to stdout or stderr. */
   raw(fd: 1 | 2, bytes: Uint8Array): void;
+}
+
+export interface Logging {
+  readonly logger: Logger;
+  /** Runs init, and returns the service with whatever this log needs around it. */
+  observe(load: () => Promise<Service>): Promise<Service>;
+  /** Writes out anything held back. */
+  flush(): void;
 }
 
 /** Where a logger's text goes. Both writes are complete when they return. */

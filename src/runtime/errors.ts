@@ -1,6 +1,7 @@
 // Turns anything that JavaScript can throw into a report that Lambda accepts.
 
-import type { Service } from "./service.js";
+/** A Node.js handler keeps Node's shape of error; all others get the one that AWS documents. */
+export type ErrorStyle = "node" | "aws";
 
 export type LogError = (label: string, error: unknown) => void;
 
@@ -29,7 +30,7 @@ export function isError(value: unknown): value is Error {
 }
 
 /** Without a style, as when the module never loaded, the stack goes under both keys. */
-export function describeError(thrown: unknown, style?: Service["errorStyle"]): ErrorReport {
+export function describeError(thrown: unknown, style?: ErrorStyle): ErrorReport {
   const error = isError(thrown) ? thrown : undefined;
   const type = error ? attempt(() => errorName(error, style), "Error") : typeof thrown;
   const message = attempt(() => String(error ? error.message : thrown), "The thrown value is unreadable");
@@ -43,7 +44,7 @@ export function describeError(thrown: unknown, style?: Service["errorStyle"]): E
 }
 
 /** `class NotFound extends Error {}` is named "Error". Node reports that; callers want the class. */
-function errorName(error: Error, style: Service["errorStyle"] | undefined): string {
+function errorName(error: Error, style: ErrorStyle | undefined): string {
   const name = String(error.name);
   return name === "Error" && style !== "node" ? String(error.constructor.name || name) : name;
 }

@@ -1,5 +1,6 @@
 // The one seam. Each kind of handler turns a user's export into a Service; the loop knows no more.
 
+import type { ErrorStyle } from "./errors.js";
 import type { Invocation } from "./invocation.js";
 
 export type Awaitable<T> = T | Promise<T>;
@@ -18,8 +19,7 @@ export type Handler = (event: Uint8Array, invocation: Invocation) => Awaitable<R
 
 export interface Service {
   readonly handler: Handler;
-  /** A Node.js handler keeps Node's shape of error; all others get the one that AWS documents. */
-  readonly errorStyle: "node" | "aws";
+  readonly errorStyle: ErrorStyle;
   /** False if the event is bytes to it, so that a test's string must not be quoted. */
   readonly takesJson: boolean;
   /** The type of replies that are not streamed. */

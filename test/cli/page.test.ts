@@ -125,8 +125,7 @@ browserTest("events load, save and reset, and Close stops the server", async () 
   await page.getByText("Saved as queue").waitFor();
   expect(readFileSync(`${cwd}/test-events/queue.json`, "utf8")).toContain("aws:sqs");
   expect(existsSync(`${cwd}/outside.json`)).toBeFalse();
-  const [question] = await Promise.all([page.waitForEvent("dialog"), save("first")]);
-  await question.dismiss();
+  await Promise.all([page.waitForEvent("dialog").then((question) => question.dismiss()), save("first")]);
   expect(readFileSync(`${cwd}/test-events/first.json`, "utf8")).toBe('{"saved":true}');
 
   await page.getByRole("button", { name: "Close" }).click();

@@ -97,7 +97,7 @@ test("streamifyResponse's stream", async () => {
   const empty = await lambda.invoke({ act: "prelude only" });
   expect([empty.headers["content-type"], empty.text()]).toEqual([
     "application/vnd.awslambda.http-integration-response",
-    `{"statusCode":404}${DELIMITER}`,
+    `{"statusCode":404}${DELIMITER}\n`,
   ]);
   expect((await lambda.invoke({ act: "never ends" })).error.errorType).toBe("Runtime.NodeJsExit");
 });

@@ -26,8 +26,8 @@ export function executable(name, { transport = "fetch", ...rest } = {}) {
   return builds.get(key);
 }
 
-/** `use` picks a handler from a fixture that holds several. */
-export async function start(name, { use, env, transport, build = {}, ...options } = {}) {
+/** `use` picks a handler from a fixture that holds several. Without `build`, it runs on the shared Bun, which is quick. */
+export async function start(name, { use, env, transport, build = name ? { package: "shared" } : {}, ...options } = {}) {
   const path = await executable(name, { ...build, transport });
   const emulated = build.target === "bun-linux-arm64" && process.arch !== "arm64";
   const shared =

@@ -15,10 +15,11 @@ function* packagesIn(parent) {
   }
 }
 
-async function tarball(path) {
+async function tarball({ path, manifest }) {
   const cwd = folder();
   symlinkSync(path, `${cwd}/package`);
-  await run(["tar", "--exclude=package/node_modules", "--hard-dereference", "-chf", "tar", "package"], { cwd });
+  const exclude = manifest.bundleDependencies ? [] : ["--exclude=package/node_modules"];
+  await run(["tar", ...exclude, "--hard-dereference", "-chf", "tar", "package"], { cwd });
   return Bun.gzipSync(readFileSync(`${cwd}/tar`), { level: 1, library: "libdeflate" });
 }
 
@@ -29,7 +30,7 @@ export function startRegistry() {
     const [name, index] = decodeURIComponent(new URL(request.url).pathname.slice(1)).split("/-/");
     if (index) {
       const wanted = packages[Number.parseInt(index, 10)];
-      wanted.tarball ??= tarball(wanted.path);
+      wanted.tarball ??= tarball(wanted);
       return new Response(await wanted.tarball);
     }
     const versions = {};

@@ -139,5 +139,5 @@ export interface FunctionOptions<I, O, In, Out, App> extends CommonOptions<In, O
   readonly interceptors?: Interceptors<NoInfer<App>>;
   readonly filters?: Filters<NoInfer<In>, NoInfer<Returned<O>>, NoInfer<App>>;
   readonly serializer?: Serializer<NoInfer<App>>;
-  readonly errors?: readonly ErrorMapper<Returned<O> & KeepLiterals, NoInfer<App>>[];
+  readonly errors?: readonly ErrorMapper<NoInfer<Returned<O>> & KeepLiterals, NoInfer<App>>[];
 }

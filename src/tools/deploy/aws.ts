@@ -26,6 +26,15 @@ const ADVICE: readonly [RegExp, string][] = [
 export class Lambda extends LambdaClient implements Disposable {
   constructor(region: string | undefined, config: LambdaClientConfig = {}) {
     super({ region, ...config });
+    // By its own name the SDK would retry this, and so repeat an upload that has just taken five minutes.
+    this.middlewareStack.add(
+      (next) => (args) =>
+        next(args).catch((error: Error) => {
+          if (/Signature expired/.test(error.message)) error.name = "Error";
+          throw error;
+        }),
+      { step: "finalizeRequest", priority: "low" },
+    );
   }
 
   [Symbol.dispose](): void {
@@ -75,7 +84,7 @@ export function megabytes(bytes: number): string {
 }
 
 export function delayBefore(attempt: number): Promise<void> {
-  return Bun.sleep(Math.min(250 * 2 ** attempt, MAX_DELAY_MS));
+  return Bun.sleep(Math.min(100 * 2 ** attempt, MAX_DELAY_MS));
 }
 
 export function isRoleDelay(error: unknown): boolean {
