@@ -10,9 +10,10 @@ import { scratchFolder } from "../src/tools/scratch.js";
 import { chart } from "./chart.js";
 import { amountRead, ColdStorage } from "./cold-storage.js";
 import { type Program, type Timing, time } from "./host.js";
+import { rebuildTable } from "./rebuilds.js";
 import { targetTable, workloadTable } from "./report.js";
 import { type Figures, Results } from "./results.js";
-import { prepare, RUNTIMES, type Runtime, START_ONLY } from "./runtimes.js";
+import { prepare, type Runtime, runtimesFor, START_ONLY } from "./runtimes.js";
 import { startTlsMock } from "./tls-mock.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
@@ -105,10 +106,8 @@ console.log("Each cell: median ±half the interquartile range (ratio to Node).\n
 if (obstacle) console.error(`Skipping cold storage, chunks and the chart: ${obstacle}.\n`);
 for (const workload of chosen) {
   const programs = new Map<Runtime, Program>();
-  for (const runtime of RUNTIMES) {
-    if (workload.timesStart || !START_ONLY.includes(runtime))
-      programs.set(runtime, await prepare(workload, runtime, scratch.path, mock));
-  }
+  for (const runtime of runtimesFor(workload))
+    programs.set(runtime, await prepare(workload, runtime, scratch.path, mock));
   // Writing the executables out must not overlap the measuring.
   await $`sync`;
   if (workload.timesStart) await measureStarts(workload, programs);
@@ -119,6 +118,7 @@ for (const workload of chosen) {
   if (workload.timesStart && !obstacle) await measureStorage(workload, programs);
   console.log(`${workloadTable(results, workload.name)}\n`);
 }
+if (command.args.length === 0) console.log(`${await rebuildTable()}\n`);
 console.log(targetTable(results));
 if (command.args.length === 0 && !obstacle)
   writeFileSync(join(PACKAGE_ROOT, "docs/benchmark.svg"), chart(results, "hello"));

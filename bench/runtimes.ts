@@ -20,9 +20,9 @@ type Builder = (workload: Workload, outdir: string) => Promise<string[]>;
 
 const bunstrap =
   (options: Partial<BuildOptions>): Builder =>
-  async ({ entry }, outdir) => {
+  async ({ entry, server }, outdir) => {
     const defaults = { entry: join(PACKAGE_ROOT, entry), target: HOST_TARGET, outdir, zip: false, pack: true };
-    const { codePath } = await build({ ...defaults, ...options }, QUIET);
+    const { codePath } = await build({ ...defaults, server, ...options }, QUIET);
     return [`./${basename(codePath)}`];
   };
 
@@ -36,7 +36,7 @@ const onSharedBun =
     return ["./bun", ...code];
   };
 
-const plainBun: Builder = async ({ handler }, outdir) => {
+const plainBun: Builder = async ({ handler = "" }, outdir) => {
   const from = (path: string): string => JSON.stringify(join(PACKAGE_ROOT, path));
   const imports = `import { poll } from ${from("bench/workloads/plain-loop.ts")}; import { handler } from ${from(handler)};`;
   writeFileSync(join(outdir, "main.ts"), `${imports} await poll(handler);`);
@@ -44,7 +44,7 @@ const plainBun: Builder = async ({ handler }, outdir) => {
   return ["./bootstrap"];
 };
 
-const node: Builder = async ({ handler }, outdir) => {
+const node: Builder = async ({ handler = "" }, outdir) => {
   const entrypoints = [join(PACKAGE_ROOT, handler)];
   await Bun.build({ entrypoints, outdir, naming: "index.mjs", target: "node", minify: true });
   return peerCommand();
@@ -68,14 +68,20 @@ export const PEER: Runtime = "Node 24";
 /** Packaging changes only the start, so these are left out of the long runs. */
 export const START_ONLY: readonly Runtime[] = ["bunstrap shared", "bunstrap image", "bunstrap --no-pack"];
 
-const built = new Map<string, Program>();
+export function runtimesFor({ handler, timesStart, env }: Workload): readonly Runtime[] {
+  if (!handler) return ["bunstrap", "bunstrap socket"];
+  if (env?.BUNSTRAP_SDK_TUNING) return ["bunstrap", PEER];
+  return RUNTIMES.filter((runtime) => timesStart || !START_ONLY.includes(runtime));
+}
+
+const commands = new Map<string, string[]>();
 
 export async function prepare(workload: Workload, runtime: Runtime, scratch: string, mock: TlsMock): Promise<Program> {
   const cwd = join(scratch, Bun.hash(`${runtime} ${workload.entry}`).toString(36));
   mkdirSync(cwd, { recursive: true });
   const trust = workload.callsOut && { NODE_EXTRA_CA_CERTS: mock.authority };
   const env = { ...localAws(mock.origin), ...trust, ...workload.env, _HANDLER: "index.handler" };
-  const program = built.get(cwd) ?? { command: await BUILDERS[runtime](workload, cwd), cwd, env };
-  built.set(cwd, program);
-  return program;
+  const command = commands.get(cwd) ?? (await BUILDERS[runtime](workload, cwd));
+  commands.set(cwd, command);
+  return { command, cwd, env };
 }

@@ -6,8 +6,9 @@ import { functionUrlEvent, queueEvent, recordsEvent } from "./events.js";
 export interface Workload {
   readonly name: string;
   readonly entry: string;
-  /** The same job as a Node.js handler, for the peer and the baseline. */
-  readonly handler: string;
+  /** The same job as a Node.js handler, for the peer and the baseline. Without it, only bunstrap runs. */
+  readonly handler?: string;
+  readonly server?: boolean;
   readonly event: string;
   /** A part of the right reply. */
   readonly reply: string;
@@ -40,6 +41,12 @@ function realWork(name: string, event: object, reply: string, calls: number): Wo
   return { name, entry, handler: entry, event: JSON.stringify(event), reply, calls, timesStart: true, callsOut: true };
 }
 
+function ping(kind: string): Workload {
+  const event = JSON.stringify(functionUrlEvent("/ping"));
+  const entry = `bench/workloads/ping-${kind}.ts`;
+  return { name: kind, entry, server: kind === "server", event, reply: "pong", calls: 5000, timesStart: false };
+}
+
 async function api(): Promise<Workload> {
   const { publicKey, privateKey } = await generateKeyPair("RS256");
   const token = await new SignJWT({ sub: "ada", aud: "quotes" }).setProtectedHeader({ alg: "RS256" }).sign(privateKey);
@@ -50,6 +57,8 @@ async function api(): Promise<Workload> {
     env: { PUBLIC_KEY: JSON.stringify(await exportJWK(publicKey)) },
   };
 }
+
+const DYNAMO = realWork("dynamo", { name: "Ada" }, "42.5", 1000);
 
 export const WORKLOADS: readonly Workload[] = [
   { ...SMALL, name: "echo", entry: ECHO, handler: ECHO },
@@ -69,7 +78,9 @@ export const WORKLOADS: readonly Workload[] = [
     event: JSON.stringify(functionUrlEvent("/hello/Ada")),
     reply: "Hello, Ada!",
   },
-  realWork("dynamo", { name: "Ada" }, "42.5", 1000),
+  ...["fetch", "routes", "server"].map(ping),
+  DYNAMO,
+  { ...DYNAMO, name: "dynamo-untuned", env: { BUNSTRAP_SDK_TUNING: "off" } },
   realWork("sqs", queueEvent(5), '{"batchItemFailures":[]}', 300),
   await api(),
   // A parser's speed depends on the shape: "text" has 1 KB strings, as a queue's batch does, and "dense" has none.

@@ -29,7 +29,7 @@ test("every sample compiles, and those that are tests pass", async () => {
   await executable("examples/hello/index.ts", { outdir: `${cwd}/dist` });
   expect(await run([process.execPath, "test"], { cwd })).toMatchObject({
     code: 0,
-    stderr: expect.stringContaining("2 pass"),
+    stderr: expect.stringContaining("3 pass"),
   });
 });
 

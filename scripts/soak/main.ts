@@ -1,11 +1,12 @@
 // bun run soak [--short]. docs/reliability.md has the guarantees and the figures.
 
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command } from "commander";
 import { build } from "../../src/tools/build/build.js";
 import { HOST_TARGET, TRANSPORTS } from "../../src/tools/build/options.js";
+import { sharedBun } from "../../src/tools/build/package/shared-bun.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { largePayloads, longPoll, longStream, marathon, overlapping, type Rig, sdkCalls } from "./scenarios.js";
 
@@ -20,25 +21,35 @@ setTimeout(() => {
   process.exit(1);
 }, limitMinutes * 60_000).unref();
 
-async function run(scenario: (rig: Rig) => Promise<string>, transport: (typeof TRANSPORTS)[number]): Promise<void> {
+const PROGRESS = { step() {}, warn: console.warn };
+
+/** An image has the default transport, its own form of the shared Bun, and a code file. */
+const VARIANTS = [...TRANSPORTS, "image"] as const;
+
+async function run(scenario: (rig: Rig) => Promise<string>, variant: (typeof VARIANTS)[number]): Promise<void> {
   const start: Rig["start"] = async (handler, options) => {
     const entry = join(import.meta.dir, "function.ts");
-    const outdir = join(scratch, `${scenario.name}-${transport}`);
-    const settings = { entry, handler, transport, outdir, target: HOST_TARGET, zip: false, pack: true };
-    const { codePath } = await build(settings, { step() {}, warn: console.warn });
-    return Sandbox.start({ command: codePath, onLog() {}, ...options });
+    const outdir = join(scratch, `${scenario.name}-${variant}`);
+    const settings = { entry, handler, outdir, target: HOST_TARGET, zip: false, pack: true };
+    const own = variant === "image" ? ({ package: "shared" } as const) : { transport: variant };
+    const command = [(await build({ ...settings, ...own }, PROGRESS)).codePath];
+    if (variant === "image") {
+      command.unshift(join(outdir, "bun"));
+      writeFileSync(join(outdir, "bun"), await sharedBun("image", settings, PROGRESS), { mode: 0o755 });
+    }
+    return Sandbox.start({ command, onLog() {}, ...options });
   };
   try {
-    console.log(`ok    ${transport.padEnd(6)}  ${await scenario({ short, start })}`);
+    console.log(`ok    ${variant.padEnd(6)}  ${await scenario({ short, start })}`);
   } catch (error) {
-    console.error(`FAIL  ${transport.padEnd(6)}  ${scenario.name}:`, error);
+    console.error(`FAIL  ${variant.padEnd(6)}  ${scenario.name}:`, error);
     process.exitCode = 1;
   }
 }
 
 // These only wait, so they run beside the rest.
-const waiting = short ? [] : TRANSPORTS.map((transport) => run(longPoll, transport));
+const waiting = short ? [] : VARIANTS.map((variant) => run(longPoll, variant));
 for (const scenario of [overlapping, largePayloads, longStream, sdkCalls, marathon]) {
-  for (const transport of TRANSPORTS) await run(scenario, transport);
+  for (const variant of VARIANTS) await run(scenario, variant);
 }
 await Promise.all(waiting);

@@ -14,6 +14,9 @@ await download();
 for (const name of Object.keys(process.env)) if (name.startsWith("AWS_")) delete process.env[name];
 process.env.AWS_EC2_METADATA_DISABLED = "true";
 
-const scratch = realpathSync(mkdtempSync(join(tmpdir(), "bunstrap-test-")));
-process.env.BUNSTRAP_TEST_SCRATCH = scratch;
-afterAll(() => rmSync(scratch, { recursive: true, force: true }), 600_000);
+// `bun run test` brings its own.
+if (!process.env.BUNSTRAP_TEST_SCRATCH) {
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "bunstrap-test-")));
+  process.env.BUNSTRAP_TEST_SCRATCH = scratch;
+  afterAll(() => rmSync(scratch, { recursive: true, force: true }), 600_000);
+}

@@ -1,0 +1,57 @@
+// What `bunstrap build` takes after an edit, and what a redeploy then sends, for each packaging.
+
+import { appendFileSync, cpSync, mkdirSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { $ } from "bun";
+import { architectureOf, HOST_TARGET, PACKAGINGS } from "../src/tools/build/options.js";
+import { PACKAGE_ROOT } from "../src/tools/package-root.js";
+import { scratchFolder } from "../src/tools/scratch.js";
+import { table } from "./report.js";
+import { median } from "./statistics.js";
+
+const EDITS = 3;
+const FILES = { single: ["function.zip"], shared: ["function.zip", "layer.zip"], image: ["image.tar"] };
+
+/** An image with no layers, so that the figures are ours alone and need no network. */
+function writeEmptyBase(folder: string): void {
+  mkdirSync(join(folder, "blobs/sha256"), { recursive: true });
+  const blob = (kind: string, content: object): object => {
+    const text = JSON.stringify(content);
+    const hash = Bun.SHA256.hash(text, "hex");
+    writeFileSync(join(folder, "blobs/sha256", hash), text);
+    return { mediaType: `application/vnd.oci.image.${kind}.v1+json`, digest: `sha256:${hash}`, size: text.length };
+  };
+  const architecture = architectureOf(HOST_TARGET) === "x64" ? "amd64" : "arm64";
+  const config = blob("config", { os: "linux", architecture, rootfs: { type: "layers", diff_ids: [] } });
+  const manifests = [blob("manifest", { schemaVersion: 2, config, layers: [] })];
+  writeFileSync(join(folder, "index.json"), JSON.stringify({ schemaVersion: 2, manifests }));
+  writeFileSync(join(folder, "oci-layout"), '{"imageLayoutVersion":"1.0.0"}');
+}
+
+export async function rebuildTable(): Promise<string> {
+  using project = scratchFolder("rebuild");
+  const entry = join(project.path, "index.ts");
+  cpSync(join(PACKAGE_ROOT, "examples/hello/index.ts"), entry);
+  writeEmptyBase(join(project.path, "base"));
+  const rows: string[][] = [];
+  for (const packaging of PACKAGINGS) {
+    const flags = [
+      `--package=${packaging}`,
+      `--target=${HOST_TARGET}`,
+      ...(packaging === "image" ? ["--base=oci:base"] : []),
+    ];
+    const seconds: number[] = [];
+    for (let edit = 0; edit <= EDITS; edit++) {
+      appendFileSync(entry, `console.debug(${edit});\n`);
+      await $`sync`;
+      const start = performance.now();
+      await $`${process.execPath} ${join(PACKAGE_ROOT, "build.ts")} ${flags}`.cwd(project.path).quiet();
+      // The first fills the cache.
+      if (edit > 0) seconds.push((performance.now() - start) / 1000);
+    }
+    const size = (name: string): string =>
+      `${name} ${(statSync(join(project.path, "dist", name)).size / 2 ** 20).toFixed(1)} MB`;
+    rows.push([packaging, median(seconds).toFixed(2), FILES[packaging].map(size).join(", ")]);
+  }
+  return table(["hello", "Rebuild s", "Files"], rows);
+}

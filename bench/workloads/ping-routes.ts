@@ -1,0 +1,1 @@
+export default { routes: { "/ping": (): Response => Response.json({ pong: true }) } };

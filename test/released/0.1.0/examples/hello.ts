@@ -1,0 +1,8 @@
+import { defineFunction } from "bunstrap";
+import Type from "typebox";
+
+export default defineFunction({
+  input: Type.Object({ name: Type.String({ minLength: 1 }) }),
+  output: Type.Object({ greeting: Type.String() }),
+  handle: ({ name }) => ({ greeting: `Hello, ${name}!` }),
+});
