@@ -6,6 +6,7 @@ import { $ } from "bun";
 import { architectureOf, HOST_TARGET, PACKAGINGS } from "../src/tools/build/options.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
+import { megabytes } from "../src/tools/size.js";
 import { table } from "./report.js";
 import { median } from "./statistics.js";
 
@@ -49,8 +50,7 @@ export async function rebuildTable(): Promise<string> {
       // The first fills the cache.
       if (edit > 0) seconds.push((performance.now() - start) / 1000);
     }
-    const size = (name: string): string =>
-      `${name} ${(statSync(join(project.path, "dist", name)).size / 2 ** 20).toFixed(1)} MB`;
+    const size = (name: string): string => `${name} ${megabytes(statSync(join(project.path, "dist", name)).size)}`;
     rows.push([packaging, median(seconds).toFixed(2), FILES[packaging].map(size).join(", ")]);
   }
   return table(["hello", "Rebuild s", "Files"], rows);

@@ -4,6 +4,7 @@ import { findExport, toService } from "../src/handlers/kinds.js";
 import { loadHandlerModule, parseHandlerName } from "../src/handlers/node/load-module.js";
 import { whyNotMapped } from "../src/runtime/code-file.js";
 import { namedError } from "../src/runtime/errors.js";
+import { readSwitch } from "../src/runtime/switches.js";
 import { becomeBunIfChild } from "./children.js";
 import { providePackages, restartWithLayerPackages, useInstalledUndici } from "./layer-packages.js";
 import { start } from "./start.js";
@@ -25,6 +26,6 @@ void start(async () => {
   useInstalledUndici(root);
   const module = await loadHandlerModule(root, modulePath);
   // One layer serves many functions, so each may choose for itself.
-  const stream = /^(on|true|1)$/i.test(process.env.BUNSTRAP_STREAM ?? String(BUNSTRAP_STREAM));
+  const stream = "BUNSTRAP_STREAM" in process.env ? readSwitch("BUNSTRAP_STREAM") === true : BUNSTRAP_STREAM;
   return toService(findExport(module, exportPath), { name, stream });
 });

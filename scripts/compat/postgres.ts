@@ -1,5 +1,6 @@
 import { chownSync } from "node:fs";
 import { $ } from "bun";
+import { freePort } from "../../src/handlers/web/server/listeners.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
 
 export interface Postgres extends AsyncDisposable {
@@ -30,9 +31,4 @@ export async function startPostgres(): Promise<Postgres> {
       data[Symbol.dispose]();
     },
   };
-}
-
-export function freePort(): number {
-  using listener = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
-  return listener.port;
 }

@@ -3,12 +3,12 @@
 import { join } from "node:path";
 import { $ } from "bun";
 import { peerCommand } from "../../bench/peer.js";
+import { freePort } from "../../src/handlers/web/server/listeners.js";
 import { urlEvent } from "../../src/tools/dev/url-event.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
 import { buildInto, expectSame, forNode, PROJECT } from "./handlers.js";
 import { QUIET_LIBRARIES, withProjectHidden } from "./observe.js";
-import { freePort } from "./postgres.js";
 
 /** Full-stack projects: the tool that builds each, what it writes, and where its static files are. */
 const BUILT: Readonly<

@@ -1,3 +1,5 @@
+import { readSwitch } from "../runtime/switches.js";
+
 export function isTuningOn(): boolean {
-  return !/^(off|false|0)$/i.test(process.env.BUNSTRAP_SDK_TUNING ?? "");
+  return readSwitch("BUNSTRAP_SDK_TUNING") ?? true;
 }

@@ -4,13 +4,13 @@
 import { hooks } from "./hooks.js";
 import { Invocation } from "./invocation.js";
 import type { Service } from "./service.js";
+import { isInitWaitedFor, readSwitch } from "./switches.js";
 
 export async function rehearse(service: Service): Promise<void> {
-  const wanted = process.env.BUNSTRAP_REHEARSAL?.toLowerCase();
-  if (wanted === "off") return;
+  const wanted = readSwitch("BUNSTRAP_REHEARSAL");
+  if (wanted === false) return;
   // An app's first request may need none of this, and would only wait longer, unless nobody waits for init.
-  const isWaitedFor = (process.env.AWS_LAMBDA_INITIALIZATION_TYPE ?? "on-demand") === "on-demand";
-  const outbound = wanted === "on" || !(service.hasRoutes && isWaitedFor) ? hooks().rehearsals : [];
+  const outbound = wanted || !(service.hasRoutes && isInitWaitedFor()) ? hooks().rehearsals : [];
   const invocation = new Invocation({ get: () => null }, () => {});
   for (const work of [(): unknown => service.rehearse?.(invocation), ...outbound]) {
     try {

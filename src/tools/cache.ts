@@ -9,7 +9,7 @@ const KEPT_UNUSED_MS = 30 * 24 * 3600 * 1000;
 
 let fallback: string | undefined;
 
-export function cacheFolder(): string {
+function cacheFolder(): string {
   const { BUNSTRAP_CACHE_DIR, XDG_CACHE_HOME } = process.env;
   const folder = join(
     resolve(BUNSTRAP_CACHE_DIR || join(XDG_CACHE_HOME || join(homedir(), ".cache"), "bunstrap")),

@@ -53,7 +53,10 @@ test("examples/gzip answers as it did", async () => {
 test("the tests in its docs pass, on a default build", async () => {
   const cwd = folder({ "index.ts": readFileSync(`${RELEASE}/examples/hello.ts`) });
   await must([...CLI, "build", "--no-zip"], { cwd });
-  const { code, stderr } = await run([process.execPath, "test", ...[1, 2].map((n) => `${RELEASE}/samples/testing-${n}.ts`)], { cwd });
+  const { code, stderr } = await run(
+    [process.execPath, "test", ...[1, 2].map((n) => `${RELEASE}/samples/testing-${n}.ts`)],
+    { cwd },
+  );
   expect([code, stderr]).toEqual([0, expect.stringContaining("2 pass")]);
 });
 
@@ -75,7 +78,11 @@ test("a project with every setting, and a saved event, means what it did", async
   expect(JSON.parse(dev.stdout)).toEqual({ name: "Ada", stage: "prod", local: "yes", page: "page\n", memory: "256" });
 
   expect(await cli(["deploy"], { cwd, env: aws.env })).toMatchObject({ code: 0 });
-  expect(aws.functions.orders).toMatchObject({ MemorySize: 256, Timeout: 9, Role: expect.stringContaining("role/given") });
+  expect(aws.functions.orders).toMatchObject({
+    MemorySize: 256,
+    Timeout: 9,
+    Role: expect.stringContaining("role/given"),
+  });
   expect([aws.functions.orders.Environment.Variables, aws.urls.orders.AuthType]).toEqual([{ STAGE: "prod" }, "NONE"]);
   await using lambda = await Sandbox.start({ command: `${cwd}/out/bootstrap` });
   expect((await lambda.invoke(ADA)).json()).toMatchObject({ name: "Ada", page: "page\n" });

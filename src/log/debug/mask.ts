@@ -18,6 +18,8 @@ const ALWAYS = [
 ];
 
 const quoted = (quote: string): string => `${quote}[^${quote}\\\\]*(?:\\\\.[^${quote}\\\\]*)*${quote}?`;
+/** Its end cannot be told, so all that follows goes too. */
+const OBJECT_OVER_LINES = String.raw`\{\r?\n[\s\S]*`;
 const ESCAPED_QUOTED = String.raw`\\".*?(?:\\"|$)`;
 
 export class Mask {
@@ -28,7 +30,14 @@ export class Mask {
     const keys = [...ALWAYS, ...extraKeys];
     this.#keys = new Set(keys.map((key) => key.toLowerCase()));
     const names = keys.map((key) => key.replace(/[^\w-]/g, "\\$&")).join("|");
-    const value = [ESCAPED_QUOTED, quoted('"'), quoted("'"), String.raw`\[[^\]]*\]?`, "[^&\\r\\n]+"].join("|");
+    const value = [
+      OBJECT_OVER_LINES,
+      ESCAPED_QUOTED,
+      quoted('"'),
+      quoted("'"),
+      String.raw`\[[^\]]*\]?`,
+      "[^&\\r\\n]+",
+    ].join("|");
     this.#inText = new RegExp(String.raw`((?<![\w-])(?:${names})(?:\\?["']?\s*[:=]|\\?["']\s*,)\s*)(?:${value})`, "gi");
   }
 
@@ -38,7 +47,12 @@ export class Mask {
     // Headers also come as [name, value] pairs, and as a flat list of them.
     if (Array.isArray(value))
       return value.map((item, at) => (at % 2 && this.#hides(value[at - 1]) ? MASK : this.value(item)));
-    if (typeof value !== "object" || value === null || Object.getPrototypeOf(value) !== Object.prototype) return value;
+    if (
+      typeof value !== "object" ||
+      value === null ||
+      (Object.getPrototypeOf(value) ?? Object.prototype) !== Object.prototype
+    )
+      return value;
     const hide = (key: string, item: unknown): unknown => (this.#hides(key) ? MASK : this.value(item));
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, hide(key, item)]));
   }

@@ -12,7 +12,8 @@ export interface Switches {
 /** A value that makes no sense gets its default and a warning: a log setting should not stop a function. */
 export function readSwitches(warn: (message: string) => void): Switches {
   const env = new Environment();
-  const hosted = env.isLambda;
+  // Not `isLambda`, which also holds under a developer's own Runtime API. Managed Instances set no handler for an image.
+  const hosted = ["_HANDLER", "AWS_LAMBDA_MAX_CONCURRENCY"].some((name) => env.get(name).isPresent());
 
   function choice<const T extends string>(name: string, choices: readonly T[], fallback: T): T {
     const given = env.get(name).orElse("").trim().toUpperCase();

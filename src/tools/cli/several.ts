@@ -49,6 +49,6 @@ export async function sideBySide<T>(
   };
 }
 
-export function keysOf(functions: readonly ProjectFunction[]): string {
+export function listKeys(functions: readonly ProjectFunction[]): string {
   return functions.map(({ key }) => key).join(", ") || "none";
 }

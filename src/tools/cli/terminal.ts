@@ -2,6 +2,7 @@
 
 import { createInterface } from "node:readline/promises";
 import type { Progress } from "../build/options.js";
+import { megabytes } from "../size.js";
 
 const CODES = { dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
@@ -61,7 +62,6 @@ export const progress: Progress = {
   warn: (message) => note(`${paint("yellow", "warning:")} ${asText(message)}`),
 };
 
-/** Lambda's quotas count a megabyte as 1,048,576 bytes. */
 export function size(bytes: number): string {
-  return bytes < 2 ** 20 ? `${(bytes / 2 ** 10).toFixed(1)} KB` : `${(bytes / 2 ** 20).toFixed(1)} MB`;
+  return bytes < 2 ** 20 ? `${(bytes / 2 ** 10).toFixed(1)} KB` : megabytes(bytes);
 }

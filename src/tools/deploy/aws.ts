@@ -79,10 +79,6 @@ export function ifExists<T>(call: Promise<T>): Promise<T | undefined> {
   return unless("ResourceNotFoundException", call);
 }
 
-export function megabytes(bytes: number): string {
-  return `${(bytes / 2 ** 20).toFixed(1)} MB`;
-}
-
 export function delayBefore(attempt: number): Promise<void> {
   return Bun.sleep(Math.min(100 * 2 ** attempt, MAX_DELAY_MS));
 }

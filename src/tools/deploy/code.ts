@@ -38,6 +38,8 @@ export async function buildCode(deployment: Deployment, current: Current | undef
   const { archives, image, unzippedBytes, hasAddons } = await build(options, progress);
   // JavaScript runs on either, but addons are fetched for x64.
   const isArm = target === "node" ? keepsArm && !hasAddons : target === "bun-linux-arm64";
+  if (keepsArm && !isArm && target === "node")
+    progress.warn(`${wanted.name} moves from arm64 to x86_64, as --target=node ships addons for x64. Check its layers`);
   const common = { architecture: isArm ? "arm64" : "x86_64", unzippedBytes } as const;
   if (image) return { ...common, upload: await ImageUpload.plan(deployment, image), runtime: {}, layer: undefined };
 
@@ -55,6 +57,11 @@ export async function buildCode(deployment: Deployment, current: Current | undef
 
 function checkPackageType({ wanted }: Deployment, current: Current | undefined): void {
   const wantsImage = wanted.build.package === "image";
+  const { EntryPoint = [], Command = [], WorkingDirectory } = current?.ImageConfigResponse?.ImageConfig ?? {};
+  if (wantsImage && (EntryPoint.length > 0 || Command.length > 0 || WorkingDirectory))
+    throw new UserError(
+      `${wanted.name} overrides its image's entry point, command or working directory, so bunstrap's image would not start. Clear that, or deploy under another --name`,
+    );
   if (!current || (current.PackageType === "Image") === wantsImage) return;
   throw new UserError(
     wantsImage

@@ -32,8 +32,10 @@ export async function settled({ lambda, wanted, progress }: Deployment, Qualifie
 /** Makes a change, and waits until it has worked. */
 export async function change(deployment: Deployment, call: () => Promise<unknown>): Promise<void> {
   await patiently(call, deployment.progress.step);
-  const failure = failureOf(await settled(deployment));
-  if (failure) throw new UserError(`Lambda could not apply the change: ${failure}`);
+  const now = await settled(deployment);
+  const failure = failureOf(now);
+  const advice = now.State === "Failed" ? "\nIf the function never worked, run `delete`, then deploy again" : "";
+  if (failure) throw new UserError(`Lambda could not apply the change: ${failure}${advice}`);
 }
 
 export function failureOf({

@@ -50,7 +50,7 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
     : undefined;
   if (alias && functionExists && (await read({ FunctionName, Qualifier: undefined }).catch(() => undefined)))
     progress.warn(
-      `${FunctionName} also has a URL on $LATEST, which no alias protects. Remove it with: deploy --no-url, without --alias`,
+      `${FunctionName} also has a URL on $LATEST, which no alias protects. Remove it with: aws lambda delete-function-url-config --function-name ${FunctionName}`,
     );
   const access =
     typeof url === "string" || removesUrl

@@ -31,8 +31,27 @@ export async function planFunction(deployment: Deployment): Promise<Step[]> {
   const { publish, move } = await planRelease(deployment, code.upload.sha256, current, steps.length > 0);
   const url = await planUrl(deployment, current !== undefined);
   // The URL changes next to the step that its callers notice.
-  const live = wanted.alias ? [...steps, ...publish, ...url.before, ...move] : [...url.before, ...steps, ...publish];
+  const live = wanted.alias
+    ? [...steps, ...publish, ...asOne(url.before, move)]
+    : [...url.before, ...steps, ...publish];
   return [...role, ...(code.layer?.steps ?? []), ...staging, ...live, ...url.after];
+}
+
+/** $LATEST has the new code by now, so nothing else would take back a URL's change if the alias stays. */
+function asOne(before: readonly Step[], [move]: readonly Step[]): readonly Step[] {
+  const streaming = before.find(({ undo }) => undo);
+  if (!move || !streaming) return move ? [...before, move] : before;
+  const run = async (): Promise<void> => {
+    try {
+      await streaming.run();
+      await move.run();
+    } catch (error) {
+      if (!(await move.tookEffect?.())) await streaming.undo?.();
+      throw error;
+    }
+  };
+  const description = `${streaming.description}. ${move.description}`;
+  return [...before.filter((step) => step !== streaming), { ...move, description, run }];
 }
 
 function planCreation(

@@ -11,7 +11,8 @@ import type { FunctionCode } from "@aws-sdk/client-lambda";
 import type { Image } from "../build/package/image/format.js";
 import { originOf } from "../build/package/image/reference.js";
 import { Registry } from "../build/package/image/registry.js";
-import { megabytes, unless } from "./aws.js";
+import { megabytes } from "../size.js";
+import { unless } from "./aws.js";
 import type { Deployment, Step } from "./plan.js";
 
 /** Marks a repository that `delete` may remove. */

@@ -27,6 +27,7 @@ export async function planRelease(
   const { wanted, lambda, lookUp, found } = deployment;
   const { name, alias: Name, snapStart } = wanted;
   const alias = Name && current ? await lookUp(() => readAlias(lambda, name, Name)) : undefined;
+  const isSplit = Object.keys(alias?.RoutingConfig?.AdditionalVersionWeights ?? {}).length > 0;
   // An earlier deploy may have broken off before it published.
   const holdsLatest = async (version: string | undefined): Promise<boolean> => {
     if (changes || !current || !version || version === "$LATEST") return false;
@@ -38,7 +39,7 @@ export async function planRelease(
     const newest = async (): Promise<string | undefined> =>
       current && (await lookUp(() => publishedVersions(lambda, name)))?.[0];
     const version = Name ? alias?.FunctionVersion : await newest();
-    if (await holdsLatest(version)) {
+    if (!isSplit && (await holdsLatest(version))) {
       found.version = version;
       return { publish: [], move: [] };
     }
@@ -53,7 +54,7 @@ export async function planRelease(
       : lambda.send(new CreateAliasCommand({ FunctionName: name, Name, FunctionVersion }));
   const move: Step = {
     description: alias
-      ? `Move the alias ${Name} from version ${alias.FunctionVersion} to it`
+      ? `Move the alias ${Name} from version ${alias.FunctionVersion} to it${isSplit ? ", and end its split of traffic" : ""}`
       : `Create the alias ${Name} for it`,
     run: () => patiently(() => send(found.version), deployment.progress.step),
     tookEffect: async () => (await readAlias(lambda, name, Name))?.FunctionVersion === found.version,
@@ -80,7 +81,10 @@ function publishStep(deployment: Deployment, CodeSha256: string, isNumbered: boo
       progress.step,
     );
     const failure = failureOf(await settled(deployment, Version));
-    if (failure) throw new UserError(`Version ${Version} did not start: ${failure}`);
+    if (failure)
+      throw new UserError(
+        `Version ${Version} did not start: ${failure}\nLambda publishes anew only after a change to the code or a setting`,
+      );
     found.version = Version;
   };
   return { description: isNumbered ? "Publish a version" : `Publish to ${LATEST_PUBLISHED}`, run };

@@ -36,8 +36,14 @@ export function rollBack(
     const { Configuration = {} } = await lambda.send(new GetFunctionCommand({ FunctionName: name, Qualifier: to }));
     const failure = failureOf(Configuration);
     if (failure) throw new UserError(`Version ${to} cannot run: ${failure}\nChoose another with --to`);
+    // Lambda puts a long-idle image or snapshot to sleep, and refuses calls while it wakes.
+    if ((Configuration.State ?? "Active") !== "Active")
+      throw new UserError(
+        `Version ${to} is ${Configuration.State}, and would refuse calls. Wake it with \`invoke --remote ${name}:${to}\`, and try again once that works`,
+      );
     // What was rolled back is forgotten, so that a second rollback goes further back.
-    await moveAlias(lambda, name, alias, to, served.slice(served.indexOf(to) + 1));
+    const earlier = Number(to) > Number(from) ? [from, ...served] : served.slice(served.indexOf(to) + 1);
+    await moveAlias(lambda, name, alias, to, earlier);
     return { from, to };
   });
 }

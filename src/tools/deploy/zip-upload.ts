@@ -2,7 +2,8 @@
 
 import type { FunctionCode } from "@aws-sdk/client-lambda";
 import { DIRECT_UPLOAD_LIMIT } from "../build/package/zip.js";
-import { isRoleDelay, megabytes } from "./aws.js";
+import { megabytes } from "../size.js";
+import { isRoleDelay } from "./aws.js";
 import { BucketRefused, putInBucket } from "./bucket.js";
 import type { Deployment, Step } from "./plan.js";
 

@@ -21,6 +21,8 @@ export interface ProjectFunction {
   readonly settings: Settings;
   /** The entry that the settings give a function of this name, if the command line has given another. */
   readonly displacedEntry: string | undefined;
+  /** Set if another stage gives it the same name and region. That is right only if their accounts differ. */
+  readonly stageWarning: string | undefined;
 }
 
 const MAX_NAME = 64;
@@ -49,7 +51,15 @@ export function chooseFunctions(flags: Choice, entry: string | undefined): Proje
     const outdir =
       key === undefined || (entry && flags.outdir) ? settings.outdir : join(settings.outdir ?? "dist", key);
     const displacedEntry = isOthers ? attempt(() => findEntry(own.entry), undefined) : undefined;
-    return { key, name, settings: { ...settings, outdir }, displacedEntry };
+    const [twin] =
+      Object.entries(project.stages ?? {}).find(
+        ([other, level]) =>
+          other !== flags.stage &&
+          nameOf(project, level, other, key) === name &&
+          merge(project, project.functions?.[key ?? ""], level, level.functions?.[key ?? ""]).region === own.region,
+      ) ?? [];
+    const stageWarning = twin && `${name} is also the function of the stage ${twin}, unless that has another account`;
+    return { key, name, settings: { ...settings, outdir }, displacedEntry, stageWarning };
   });
   checkNames(chosen);
   return chosen;

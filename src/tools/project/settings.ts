@@ -76,7 +76,7 @@ export function checkFlags(flags: Settings): void {
 
 /** The package's name, else the folder's. */
 export function projectName(): string {
-  return toFunctionName(basename(String(readManifest().name ?? process.cwd())));
+  return toFunctionName(basename(String(readPackageJson().name ?? process.cwd())));
 }
 
 export function toFunctionName(name: string): string {
@@ -88,12 +88,12 @@ export function toFunctionName(name: string): string {
   );
 }
 
-function readManifest(): { readonly name?: unknown; readonly bunstrap?: unknown } {
+function readPackageJson(): { readonly name?: unknown; readonly bunstrap?: unknown } {
   return existsSync("package.json") ? Object(parseJsonText(readText("package.json"), "package.json")) : {};
 }
 
 export function readProject(): Project {
-  const project = checkLevel<Project>(readManifest().bunstrap ?? {}, "", ["functions", "stages"]);
+  const project = checkLevel<Project>(readPackageJson().bunstrap ?? {}, "", ["functions", "stages"]);
   for (const [stage, { functions = {} }] of Object.entries(project.stages ?? {})) {
     const stray = Object.keys(functions).find((key) => !Object.hasOwn(project.functions ?? {}, key));
     if (stray !== undefined)

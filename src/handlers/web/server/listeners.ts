@@ -16,6 +16,11 @@ export function isPortRefused(error: unknown): boolean {
   return ["EADDRINUSE", "EACCES"].includes(Object(error).code);
 }
 
+export function freePort(): number {
+  using listener = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
+  return listener.port;
+}
+
 export class Listeners {
   /** Resolves once a server listens. */
   readonly first: Promise<void>;
@@ -32,6 +37,14 @@ export class Listeners {
     return this.#all.size === 0;
   }
 
+  get isAmbiguous(): boolean {
+    return this.#all.size > 1 && !this.#wanted();
+  }
+
+  #wanted(): Listener | undefined {
+    return [...this.#all].find(({ address }) => "port" in address && address.port === this.#wantedPort);
+  }
+
   /** Returns a function that takes it off again. */
   add(given: Address): () => void {
     // A server on every address takes IPv4 too, and Lambda's loopback may have no IPv6.
@@ -44,8 +57,7 @@ export class Listeners {
 
   /** To the server on the wanted port, else to the first. */
   async send(call: HttpCall): Promise<Response> {
-    const all = [...this.#all];
-    const listener = all.find(({ address }) => "port" in address && address.port === this.#wantedPort) ?? all[0];
+    const listener = this.#wanted() ?? [...this.#all][0];
     if (!listener) throw namedError("Runtime.ServerError", "The server has stopped listening");
     using visit = new Visit(call);
     const bytes = requestBytes(visit);

@@ -3,9 +3,10 @@
 import type { Server } from "bun";
 import { namedError } from "../../../runtime/errors.js";
 import type { Service } from "../../../runtime/service.js";
+import { isInitWaitedFor } from "../../../runtime/switches.js";
 import { httpService } from "../http-service.js";
 import { type Serve, type ServeOptions, serveVisits } from "./bun-server.js";
-import { Listeners } from "./listeners.js";
+import { freePort, Listeners } from "./listeners.js";
 import { watchNodeServers } from "./node-server.js";
 
 export interface ServerOptions {
@@ -47,10 +48,14 @@ export async function serverService({ stream, usesNodeHttp, load }: ServerOption
   };
   if (usesNodeHttp) watchNodeServers(listeners);
 
-  const app = await Promise.race([load(), listeners.first.then(() => unrefSleep(LOADING_GRACE_MS))]);
+  const loading = load();
+  const app = await Promise.race([loading, listeners.first.then(() => unrefSleep(LOADING_GRACE_MS))]);
+  // The race has handled that promise. This one is unhandled, so that a later failure is still a crash.
+  void loading.then(() => {});
   // As `bun run` does with such a default export.
   if (app && listeners.isEmpty) Bun.serve(app as never);
   await listening(listeners);
+  if (listeners.isAmbiguous) console.warn("Several servers listen, and none on PORT, so the first one gets the events");
   return httpService((call) => listeners.send(call), stream);
 }
 
@@ -67,9 +72,8 @@ function listen(listeners: Listeners, server: Server<unknown>, unix?: ServeOptio
 }
 
 async function listening(listeners: Listeners): Promise<void> {
-  const isWaitedFor = (process.env.AWS_LAMBDA_INITIALIZATION_TYPE ?? "on-demand") === "on-demand";
   const seconds =
-    Number(process.env.BUNSTRAP_LISTEN_TIMEOUT) || LISTEN_WITHIN_S[isWaitedFor ? "waitedFor" : "otherwise"];
+    Number(process.env.BUNSTRAP_LISTEN_TIMEOUT) || LISTEN_WITHIN_S[isInitWaitedFor() ? "waitedFor" : "otherwise"];
   const idle = Promise.withResolvers<string>();
   const onIdle = (): void => idle.resolve("The entry has ended, and started no HTTP server");
   process.once("beforeExit", onIdle);
@@ -87,9 +91,4 @@ async function listening(listeners: Listeners): Promise<void> {
 
 function unrefSleep(ms: number): Promise<undefined> {
   return new Promise((resolve) => setTimeout(resolve, ms).unref());
-}
-
-function freePort(): number {
-  using listener = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
-  return listener.port;
 }

@@ -8,6 +8,7 @@ import { type Installed, packageFolder } from "../packages/installed.js";
 import { amendmentsOf, RUNTIME_SIGNS } from "../packages/needs.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { followCreatedRequire } from "./created-require.js";
+import { nameDefaultExport } from "./default-name.js";
 import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
 import { ownSource, ownSpecifier } from "./own-source.js";
 import { markInstalled, packageResolution, type Seen } from "./resolution.js";
@@ -105,6 +106,7 @@ function amendments({ options, known, target, isIncluded }: Recipe): BunPlugin {
         const steps = [
           ...(names.size > 0 ? [(source: string): string => keepNames(source, path, names)] : []),
           ...(packageFolder(path) ? [] : [(source: string): string => followCreatedRequire(source, path, isIncluded)]),
+          (source: string): string => nameDefaultExport(source, path),
           ...(options.server && !packageFolder(path)
             ? [(source: string): string => asServerModule(source, path, path === options.entry)]
             : []),

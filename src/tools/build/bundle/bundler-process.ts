@@ -1,10 +1,11 @@
 // The child process of `runBundler`.
 
+import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { architectureOf, type Progress } from "../options.js";
 import { includedFiles, type TaskFiles } from "../package/task-files.js";
 import { Shipping } from "../packages/choose.js";
-import { filesOf, packageFolder, sourcesOf } from "../packages/installed.js";
+import { filesOf, isCode, packageFolder, sourcesOf } from "../packages/installed.js";
 import { RUNTIME_SIGNS } from "../packages/needs.js";
 import { placePackages } from "../packages/place.js";
 import { summary } from "../packages/summary.js";
@@ -46,7 +47,8 @@ async function run({ options, target, scratch, outdir, executablePath }: Bundler
   const files: TaskFiles = new Map([...included, ...packages]);
   await checkBundle({ options: { ...options, entry }, draft, files, target }, progress);
   const groups = pageGroups(draft, packages.size > 0);
-  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(sourcesOf)];
+  const includedCode = [...includedPaths].filter(isCode).map((path) => readFileSync(path, "utf8"));
+  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(sourcesOf), ...includedCode];
   const signs = Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => sign.test(text))]);
   const known = {
     modules: draft.modules,

@@ -11,7 +11,7 @@ import { isCode, packageFolder } from "../packages/installed.js";
 import { placeOf } from "./bundle.js";
 import type { Draft } from "./draft.js";
 
-export interface Bundled {
+interface Subject {
   readonly options: ProgramOptions & { readonly entry: string };
   readonly draft: Draft;
   readonly files: TaskFiles;
@@ -22,30 +22,37 @@ export interface Bundled {
 /** In bundled code, where comments are gone and quotes are alike. */
 const STARTS_FILE = /\b(new (?:\w+\.)?Worker\d*|fork\d*)\(\s*(?:new URL\d*\(\s*)?"(\.[^"]+)"/g;
 
-export async function checkBundle(bundled: Bundled, progress: Progress): Promise<void> {
+export async function checkBundle(bundled: Subject, progress: Progress): Promise<void> {
   const own = [...bundled.draft.modules].filter(([path]) => !packageFolder(path) && isCode(path));
   checkExport(bundled, progress);
   checkAddons(bundled);
+  const secret = [...bundled.files.keys()].find((name) =>
+    /^(?!node_modules\/)(.*\/)?\.(env(\.[^/]*)?$|git\/)/.test(name),
+  );
+  if (secret) progress.warn(`--include ships ${secret}, which may hold secrets. Name only what the function needs`);
   for (const [path, code] of own) checkModule(path, code, bundled, progress);
   // A framework's build output is no code of the user's to mend.
   if (!bundled.options.server && own.some(([, code]) => hazardsIn(code).includes("computes its imports")))
     await checkComputedImports(bundled, progress);
 }
 
+/** These make exports that cannot be known without running the module. */
+const COMPUTED_EXPORTS = /\bexport\s*(\*|=)|\bexports\b/;
 const STARTS_SERVER = /\.listen\(|\bserve\d*\(/;
 
-function checkExport({ options: { entry, handler, server }, draft }: Bundled, progress: Progress): void {
+function checkExport({ options: { entry, handler, server }, draft }: Subject, progress: Progress): void {
   if (server) return;
   const source = readFileSync(entry, "utf8").replace(/^#!.*/, "");
+  const transpiler = new Bun.Transpiler({ loader: entry.endsWith("ts") ? "ts" : "tsx" });
   const wanted = handler?.split(".")[0] ?? "handler";
   const startsServer = [...draft.modules].some(([path, code]) => !packageFolder(path) && STARTS_SERVER.test(code));
-  // These make exports that cannot be known without running the module.
-  if (/\bexport\s*(\*|=)|\bexports\b/.test(source)) {
+  // Transpiling drops the comments.
+  if (COMPUTED_EXPORTS.test(source) && COMPUTED_EXPORTS.test(transpiler.transformSync(source))) {
     if (STARTS_SERVER.test(source) && !source.includes(wanted))
       progress.warn(`${basename(entry)} seems to start a server. If so, add --server`);
     return;
   }
-  const { exports } = new Bun.Transpiler({ loader: entry.endsWith("ts") ? "ts" : "tsx" }).scan(source);
+  const { exports } = transpiler.scan(source);
   if (exports.includes(wanted)) return;
   if (exports.includes("default")) {
     if (handler)
@@ -61,7 +68,7 @@ function checkExport({ options: { entry, handler, server }, draft }: Bundled, pr
   throw new UserError(`${relative(".", entry)} has no export "${wanted}" and no default export. ${found}`);
 }
 
-function checkAddons({ draft, target }: Bundled): void {
+function checkAddons({ draft, target }: Subject): void {
   const architecture = target && architectureOf(target);
   const wrong =
     architecture &&
@@ -72,7 +79,7 @@ function checkAddons({ draft, target }: Bundled): void {
     );
 }
 
-function checkModule(path: string, code: string, { options, files, target }: Bundled, progress: Progress): void {
+function checkModule(path: string, code: string, { options, files, target }: Subject, progress: Progress): void {
   const shown = relative(".", path);
   for (const [, how = "", file = ""] of code.matchAll(STARTS_FILE)) {
     if (files.has(join(options.server ? dirname(shown) : "", file).replaceAll("\\", "/"))) continue;
@@ -80,7 +87,11 @@ function checkModule(path: string, code: string, { options, files, target }: Bun
     if (how.startsWith("fork")) progress.warn(problem);
     else throw new UserError(problem);
   }
-  if (target === "node" && /(?<![\w.$"'`])Bun\.\w|["']bun(:\w+)?["']/.test(code) && !/typeof Bun\b/.test(code))
+  if (
+    target === "node" &&
+    /(?<![\w.$"'`])Bun\.\w|(from |import\(|require\()"bun(:\w+)?"/.test(code) &&
+    !/typeof Bun\b/.test(code)
+  )
     throw new UserError(`${shown} uses Bun's own API, which Node lacks. Use Node's instead, or a Bun --target`);
 
   if (!hazardsIn(code).includes("reads its own files")) return;
@@ -94,7 +105,7 @@ function checkModule(path: string, code: string, { options, files, target }: Bun
 }
 
 /** Only in the user's own code: a package with such imports is shipped as files. */
-async function checkComputedImports({ options, files }: Bundled, progress: Progress): Promise<void> {
+async function checkComputedImports({ options, files }: Subject, progress: Progress): Promise<void> {
   const { logs } = await Bun.build({
     entrypoints: [options.entry],
     target: "bun",

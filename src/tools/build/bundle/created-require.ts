@@ -6,13 +6,22 @@ import type { Node } from "@babel/types";
 import { attempt } from "../../../runtime/errors.js";
 import { applyEdits, type Edit, isPropertyName, nodesOf, replace } from "./syntax.js";
 
+const OWN_FILE = /^((\w+\.)?fileURLToPath\()?(import\.meta\.(url|filename|path)|__filename)\)?$/;
+
 export function followCreatedRequire(source: string, path: string, isIncluded: (file: string) => boolean): string {
   if (!/createRequire|require\.resolve/.test(source)) return source;
   const nodes = nodesOf(source, path);
   const text = ({ start, end }: Node): string => source.slice(start ?? 0, end ?? 0);
+  const creators = [
+    "createRequire",
+    ...nodes.flatMap(([node]) =>
+      node.type === "ImportSpecifier" && text(node.imported) === "createRequire" ? node.local.name : [],
+    ),
+  ];
   const creates = (node: Node | null | undefined): boolean =>
     node?.type === "CallExpression" &&
-    /^(\w+\.)?createRequire\(\s*(import\.meta\.(url|filename|path)|__filename)\s*\)$/.test(text(node));
+    creators.includes(text(node.callee).replace(/^.*\./s, "")) &&
+    node.arguments.some((from) => OWN_FILE.test(text(from)));
   const names = nodes.flatMap(([node]) =>
     node.type === "VariableDeclarator" && node.id.type === "Identifier" && creates(node.init) ? node.id.name : [],
   );

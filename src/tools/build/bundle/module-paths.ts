@@ -1,7 +1,7 @@
 // What `__dirname` and its kin mean in bundled code.
 
 import { relative } from "node:path";
-import { applyEdits, type Edit, isPropertyName, nodesOf, replace } from "./syntax.js";
+import { applyEdits, type Edit, isPropertyName, namesBoundBy, nodesOf, replace } from "./syntax.js";
 
 /** Left alone, these would name the builder's folder or the executable's virtual one. */
 const TASK_PATHS: Readonly<Record<string, string>> = {
@@ -24,9 +24,7 @@ export function asServerModule(source: string, path: string, isEntry: boolean): 
   if (!/__dirname|__filename|import\.meta|require\.main/.test(source)) return source;
   const own = `globalThis.bunstrapTask.of(${JSON.stringify(relative(".", path).replaceAll("\\", "/"))})`;
   const nodes = nodesOf(source, path);
-  const declared = nodes.flatMap(([node]) =>
-    node.type === "VariableDeclarator" && node.id.type === "Identifier" ? node.id.name : [],
-  );
+  const declared = nodes.flatMap(([node]) => namesBoundBy(node));
   const edits = nodes.flatMap(([node, parent]): Edit[] => {
     if (
       !["Identifier", "MemberExpression", "BinaryExpression"].includes(node.type) ||

@@ -61,9 +61,9 @@ export function packageResolution(isShipped: (found: Installed) => boolean, isFo
       const path = hasStandIn && !isForNode ? installedSpecifier(name, folder) : specifier;
       const passesOn = kind === "import-statement" && reexports(importer, written);
       if (passesOn && user) seen.unbundlable.push(importer);
-      const isHoisted =
+      const needsForwarder =
         passesOn || (kind === "import-statement" && isCommonJs(hasStandIn ? `${name}/` : specifier, from));
-      return isHoisted ? { path: `${FORWARDERS}${encodeURIComponent(path)}.cjs` } : { path, external: true };
+      return needsForwarder ? { path: `${FORWARDERS}${encodeURIComponent(path)}.cjs` } : { path, external: true };
     }
 
     const forNode = folder && !isForNode && entryForNode(folder, name, `.${specifier.slice(name.length)}`, isRequire);

@@ -61,3 +61,16 @@ export function isPropertyName(node: Node, parent: Node | undefined): boolean {
     parent !== undefined && !Object(parent).computed && [Object(parent).property, Object(parent).key].includes(node)
   );
 }
+
+/** The variables that a declaration, an import, a function or a pattern introduces. */
+export function namesBoundBy(node: Node): string[] {
+  const { id, local, params = [] } = Object(node);
+  const parts = node.type === "ObjectPattern" ? node.properties.map((property) => Object(property).value) : [];
+  const bound: (Node | null | undefined)[] = [
+    id,
+    node.type.startsWith("Import") ? local : undefined,
+    ...params,
+    ...parts,
+  ];
+  return bound.flatMap((it) => (it?.type === "Identifier" ? it.name : []));
+}

@@ -95,6 +95,12 @@ export function replaceShippedFiles(outdir: string, files: TaskFiles): void {
         .map((name) => join(outdir, name))
     : [];
   const sources = new Set(files.values());
+  const isInstalled = ([name, source]: [string, string]): boolean =>
+    name.startsWith("node_modules/") &&
+    !earlier.includes(join(outdir, name)) &&
+    attempt(() => !readFileSync(join(outdir, name)).equals(readFileSync(source)), false);
+  const [installed] = (existsSync(join(outdir, "package.json")) && [...files].find(isInstalled)) || [];
+  if (installed) throw new UserError(`The build would overwrite your own ${installed}. Choose another --outdir`);
   for (const path of [...earlier.filter((path) => isInside(outdir, path) && !sources.has(path)), list]) {
     rmSync(path, { force: true });
     // Only an empty folder can be removed.

@@ -71,7 +71,7 @@ export class Shipping {
       const [folder, name] = [packageFolder(path), packageName(path)];
       if (!folder || !name) continue;
       const hazards = hazardsIn(code);
-      const embedsAddon = draft.inputs.some((input) => input.startsWith(folder) && input.endsWith(".node"));
+      const embedsAddon = draft.inputs.some((input) => input.endsWith(".node") && packageFolder(input) === folder);
       const reason = looksForAddon(folder, embedsAddon)
         ? "has native code"
         : hazards.find((hazard) => !isHarmless(path, hazard));

@@ -26,7 +26,7 @@ export function isPlatformPackage(name: string, architecture: Architecture): boo
 }
 
 /** Those that it declares, and those that it imports without saying so, as far as they are installed. */
-export async function dependenciesOf(
+async function dependenciesOf(
   folder: string,
   { architecture, isWanted, progress }: Destination,
 ): Promise<Dependency[]> {

@@ -17,7 +17,7 @@ export const BUN_STAND_INS = [
 ];
 
 const STAND_IN_IMPORT = new RegExp(
-  `(?<=(?:require\\w*\\(|\\bimport\\(?|\\bfrom)\\s*)(["'\`])(${BUN_STAND_INS.join("|")})\\1`,
+  `(?<=(?:require[\\d_$]*\\(|\\bimport\\(?|\\bfrom)\\s*)(["'\`])(${BUN_STAND_INS.join("|")})\\1`,
   "gi",
 );
 

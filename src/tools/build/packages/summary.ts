@@ -1,6 +1,7 @@
 // Tells the user which packages went as files and why, and what weighs most.
 
 import { statSync } from "node:fs";
+import { megabytes } from "../../size.js";
 import type { Draft } from "../bundle/draft.js";
 import type { TaskFiles } from "../package/task-files.js";
 import type { Shipping } from "./choose.js";
@@ -30,7 +31,7 @@ export function summary(shipping: Shipping, draft: Draft, files: TaskFiles): str
     .filter(([, bytes]) => bytes >= 2 ** 20 / 10)
     .sort(([, a], [, b]) => b - a)
     .slice(0, SHOWN_WEIGHTS)
-    .map(([name, bytes]) => `${name} ${(bytes / 2 ** 20).toFixed(1)} MB`);
+    .map(([name, bytes]) => `${name} ${megabytes(bytes)}`);
   return [
     ...(reasons.length > 0
       ? [`Shipped as files: ${reasons.join(", ")}${more > 0 ? `, and ${more} more with them` : ""}`]

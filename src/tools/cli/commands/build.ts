@@ -10,7 +10,7 @@ import { toFunctionName } from "../../project/settings.js";
 import { UserError } from "../../user-error.js";
 import { addBuildFlags } from "../flags.js";
 import { commandLine, functionFlag, repeatFlags } from "../hints.js";
-import { keysOf, progressOf, sideBySide } from "../several.js";
+import { listKeys, progressOf, sideBySide } from "../several.js";
 import { print, size } from "../terminal.js";
 
 export function buildCommand(): Command {
@@ -26,7 +26,7 @@ export function buildCommand(): Command {
         build(buildOptions(it.settings, entry), progressOf(it)),
       );
       for (const [, built] of done) printSizes(built);
-      const others = functions.length > 1 ? [`Built: ${keysOf(done.map(([it]) => it))}`] : [];
+      const others = functions.length > 1 ? [`Built: ${listKeys(done.map(([it]) => it))}`] : [];
       if (problems.length > 0) throw new UserError([...problems, ...others].join("\n"));
       printNextSteps(functions[0] as ProjectFunction, entry, flags);
     });

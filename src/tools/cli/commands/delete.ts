@@ -13,6 +13,7 @@ export function deleteCommand(): Command {
     .addHelpText("after", "\nExample:\n  bunstrap delete --stage dev")
     .action(async (flags: Choice & { readonly yes?: boolean }) => {
       const functions = chooseFunctions(flags, undefined);
+      for (const { stageWarning } of functions) if (stageWarning) progress.warn(stageWarning);
       const { planRemoval } = await import("../../deploy/removal.js");
       const verdicts: (Removal | Kept)[] = [];
       for (const [region, some] of Map.groupBy(functions, ({ settings }) => settings.region))
@@ -34,7 +35,7 @@ export function deleteCommand(): Command {
         );
       printList("This keeps:", [
         ...kept,
-        ...(removals.length > 0 ? ["the logs, and any bucket that zips went through"] : []),
+        ...(removals.length > 0 ? ["the logs, the triggers, and any bucket that zips went through"] : []),
       ]);
       if (removals.length === 0) return;
       if (!flags.yes && !canAsk()) throw new UserError("Nothing was removed. With no terminal to ask on, add --yes");

@@ -11,7 +11,7 @@ import { readEnvFile } from "../../project/variables.js";
 import { UserError } from "../../user-error.js";
 import { addBuildFlags, addFunctionFlags, append } from "../flags.js";
 import { commandLine, repeatFlags } from "../hints.js";
-import { keysOf, labelled, progressOf, sideBySide } from "../several.js";
+import { labelled, listKeys, progressOf, sideBySide } from "../several.js";
 import { canAsk, confirm, note, print, progress } from "../terminal.js";
 
 interface Flags extends Choice {
@@ -55,6 +55,7 @@ export function deployCommand(): Command {
 
 async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
   const functions = chooseFunctions(flags, entry);
+  for (const { stageWarning } of functions) if (stageWarning) progress.warn(stageWarning);
   for (const it of functions) await checkEntry(it, entry, flags);
   const { planDeploy } = await import("../../deploy/deploy.js");
   // All are built and planned before any is changed.
@@ -119,7 +120,7 @@ async function runPlans(plans: readonly (readonly [ProjectFunction, Plan])[], fl
       if (!(error instanceof UserError) || plans.length === 1) throw error;
       const others = plans.map(([other]) => other).filter((other) => other !== it && !changed.includes(other));
       throw new UserError(
-        `${labelled(it, error.message)}\nOf the others, changed: ${keysOf(changed)}. Not changed: ${keysOf(others)}.`,
+        `${labelled(it, error.message)}\nOf the others, changed: ${listKeys(changed)}. Not changed: ${listKeys(others)}.`,
       );
     }
   }

@@ -5,6 +5,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { attempt } from "../../../../runtime/errors.js";
 import { cached, cachedBytes } from "../../../cache.js";
+import { megabytes } from "../../../size.js";
 import { UserError } from "../../../user-error.js";
 import type { Progress } from "../../options.js";
 import { blobPath, type Descriptor, digestOf } from "./format.js";
@@ -57,7 +58,7 @@ function registrySource(name: string, progress: Progress): BaseSource {
   const registry = new Registry({ origin: originOf(host), repository, basic: dockerLogin(host), progress });
   const pull = (kind: "manifest" | "blob", digest: string, size = 0): Promise<Buffer> =>
     cachedBytes(blobPath(digest).replaceAll("/", "-"), async () => {
-      if (size > 2 ** 20) progress.step(`Pulling ${(size / 2 ** 20).toFixed(1)} MB of ${name}`);
+      if (size > 2 ** 20) progress.step(`Pulling ${megabytes(size)} of ${name}`);
       return checked(await registry[kind](digest), digest, host);
     });
   return {

@@ -35,8 +35,15 @@ export async function makeImage(
   const config = jsonBlob(MEDIA.config, {
     ...base.config,
     created: CREATED,
-    // The base's own entry point is a shell script, which would only add to the start.
-    config: { ...settings, Entrypoint: [SHARED_BUN, `${TASK_ROOT}/bootstrap`], Cmd: undefined, WorkingDir: TASK_ROOT },
+    config: {
+      ...settings,
+      // Lambda takes the handler from the command, and there is none.
+      Env: [...(Object(settings).Env ?? []), "_HANDLER=bootstrap"],
+      // The base's own entry point is a shell script, which would only add to the start.
+      Entrypoint: [SHARED_BUN, `${TASK_ROOT}/bootstrap`],
+      Cmd: undefined,
+      WorkingDir: TASK_ROOT,
+    },
     rootfs: { type: "layers", diff_ids: [...(rootfs?.diff_ids ?? []), ...added.map(({ diffId }) => diffId)] },
     history: history && [
       ...history,
@@ -57,16 +64,21 @@ export async function makeImage(
 /** The OCI layout as one file, with the list that `docker load` reads. */
 export function imageTar({ manifest, config, layers }: Image): Promise<Uint8Array> {
   const blobs = new Map([manifest, config, ...layers].map(({ digest, bytes }) => [blobPath(digest), bytes]));
+  // Without a name, Docker prints what CDK cannot tag. The digest keeps functions apart.
+  const name = `bunstrap:${manifest.digest.slice("sha256:".length)}`;
   const listed = {
     ...describe(manifest),
     platform: manifest.platform,
-    annotations: { "org.opencontainers.image.ref.name": "latest" },
+    annotations: {
+      "org.opencontainers.image.ref.name": "latest",
+      "io.containerd.image.name": `docker.io/library/${name}`,
+    },
   };
   const lists = {
     "oci-layout": { imageLayoutVersion: "1.0.0" },
     "index.json": { schemaVersion: 2, mediaType: MEDIA.index, manifests: [listed] },
     "manifest.json": [
-      { Config: blobPath(config.digest), RepoTags: [], Layers: layers.map(({ digest }) => blobPath(digest)) },
+      { Config: blobPath(config.digest), RepoTags: [name], Layers: layers.map(({ digest }) => blobPath(digest)) },
     ],
   };
   const files = [

@@ -65,7 +65,11 @@ export class Registry {
   }
 
   #read(path: string, call: Call): Promise<Uint8Array> {
-    return this.#retrying(async () => (await this.#send(path, call)).bytes());
+    return this.#retrying(async () => (await this.#send(path, call)).bytes()).catch((error: unknown) => {
+      if (!this.#options.basic || error instanceof RegistryUnavailable) throw error;
+      // ECR Public refuses a login that has expired, even for an image that needs none.
+      return new Registry({ ...this.#options, basic: undefined }).#read(path, call).catch(() => Promise.reject(error));
+    });
   }
 
   async #retrying<T>(work: () => Promise<T>): Promise<T> {

@@ -1,0 +1,12 @@
+// The variables that steer the runtime itself.
+
+/** Undefined if it is unset, or neither on nor off. */
+export function readSwitch(name: string): boolean | undefined {
+  const value = process.env[name] ?? "";
+  return /^(on|true|1)$/i.test(value) || (/^(off|false|0)$/i.test(value) ? false : undefined);
+}
+
+/** No caller waits for the init of provisioned concurrency, of a snapshot or of a Managed Instance. */
+export function isInitWaitedFor(): boolean {
+  return (process.env.AWS_LAMBDA_INITIALIZATION_TYPE ?? "on-demand") === "on-demand";
+}

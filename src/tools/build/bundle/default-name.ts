@@ -1,0 +1,23 @@
+// The bundler names the default export of an index file after its folder. For the project's own
+// index, that would put the name of the builder's checkout into the bytes.
+
+import { basename, dirname } from "node:path";
+import { applyEdits, type Edit, insertAt, nodesOf } from "./syntax.js";
+
+export function nameDefaultExport(source: string, path: string): string {
+  if (dirname(path) !== process.cwd() || !basename(path).startsWith("index.") || !source.includes("default"))
+    return source;
+  const edits = nodesOf(source, path).flatMap(([node]): Edit[] => {
+    // A class may have decorators, and a type has no value, so neither can become a constant.
+    if (node.type !== "ExportDefaultDeclaration" || /^(Class|TS(Declare|Interface))/.test(node.declaration.type))
+      return [];
+    const [keywords] = /^export\s+default\b/.exec(source.slice(node.start ?? 0, node.end ?? 0)) ?? [];
+    if (!keywords || Object(node.declaration).id) return [];
+    const start = node.start ?? 0;
+    return [
+      { start, end: start + keywords.length, text: "const index_default =" },
+      insertAt(node.end, "; export { index_default as default };"),
+    ];
+  });
+  return applyEdits(source, edits);
+}
