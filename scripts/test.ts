@@ -4,6 +4,9 @@ import { join } from "node:path";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
 
+/** Tests spend some of their time waiting. */
+const WORKERS = Math.min(navigator.hardwareConcurrency + 1, 8);
+
 const args = process.argv.slice(2);
 const choice = args.includes("--slow") ? ["./test/slow/"] : ["--path-ignore-patterns=**/slow/**"];
 
@@ -17,4 +20,4 @@ const bun = (...command: string[]): Promise<number> =>
 process.on("SIGINT", () => {});
 process.exitCode =
   (await bun(join(PACKAGE_ROOT, "test/support/setup.ts"))) ||
-  (await bun("test", "--parallel", "--no-isolate", ...choice, ...args.filter((arg) => arg !== "--slow")));
+  (await bun("test", `--parallel=${WORKERS}`, "--no-isolate", ...choice, ...args.filter((arg) => arg !== "--slow")));

@@ -73,6 +73,7 @@ test.each([
   [[], { "index.ts": `import "not-installed"; ${HANDLER}` }, "Install the package"],
   [[], { "index.ts": "export const handler = (;" }, "index.ts:1:"],
   [[], { "index.ts": "export const main = () => 1;" }, "--handler: main"],
+  [[], { "index.ts": "// This exports the handler.\nexport const handlr = () => 1;" }, "--handler: handlr"],
   [["--target=node", "--outdir=."], { "index.mjs": HANDLER }, "overwrite your own index.mjs"],
   [["event.json"], { "event.json": "{}" }, "use --file"],
   [["--include", "absent"], { "index.ts": HANDLER }, "matches no file"],

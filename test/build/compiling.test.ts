@@ -57,15 +57,16 @@ test("a `require` from createRequire finds the user's modules, bundled or includ
       "index.mjs": `import { createRequire } from "node:module"; import other from "./lib/other.mjs";
         const require = createRequire(import.meta.url);
         export const handler = () => [require("./a.cjs"), require("./included.cjs"), typeof { require }.require.resolve, other];`,
-      "lib/other.mjs":
-        'import m from "module"; const load = m.createRequire(import.meta.url); export default load("./b.json");',
+      "lib/other.mjs": `import m, { createRequire as make } from "module"; import { fileURLToPath } from "url";
+        const load = m.createRequire(import.meta.url);
+        const other = make(fileURLToPath(import.meta.url)); export default load("./b.json") + other("./b.json");`,
       "a.cjs": 'module.exports = "a";',
       "lib/b.json": '"b"',
       "included.cjs": "module.exports = __filename.split('/').at(-1);",
     },
     ["--include=included.cjs"],
   );
-  expect(result).toEqual(["a", "included.cjs", "function", "b"]);
+  expect(result).toEqual(["a", "included.cjs", "function", "bb"]);
 });
 
 test("a nested module that looks beside itself is warned of, as __dirname is the task root", async () => {
@@ -94,4 +95,16 @@ test("a package can load another from the file that a stack trace names", async 
     ...pkg("pretty", "module.exports = 1;"),
   };
   expect((await resultOf(project)).result).toEqual([1]);
+});
+
+test("an included .env is warned of, and a string that names a package is left alone", async () => {
+  const project = {
+    "index.ts": 'import "ws"; const requireScheme = (it) => it; export const handler = () => requireScheme("ws");',
+    "data/.env": "KEY=1",
+    ...pkg("ws", ""),
+  };
+  expect(await resultOf(project, ["--include=data"])).toMatchObject({
+    result: "ws",
+    said: expect.stringContaining("ships data/.env"),
+  });
 });

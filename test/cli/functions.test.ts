@@ -156,3 +156,12 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test("a function that has the same name in two stages is warned of", async () => {
+  await using aws = mockAws();
+  const { command } = project(aws, shop({ ...SETTINGS, stages: { ...SETTINGS.stages, dev: {} } }));
+  const { stderr } = await command(["delete", "--stage=dev"]);
+  expect(stderr.match(/\S+ is also the function of the stage \w+/g)).toEqual([
+    "back-office is also the function of the stage prod",
+  ]);
+});

@@ -152,3 +152,9 @@ test("--command runs an executable in its own folder, and the layer in the proje
   expect(await hosted(`--command=${compiled}`)).toBe(dirname(compiled));
   expect(await hosted(`--command=${await executable(null)}`, "--handler=index.handler")).toBe(cwd);
 });
+
+test("--command reports the memory of the runtime, not of its shell", async () => {
+  const command = `--command=true && ${await executable("examples/hello/index.ts")}; exit`;
+  const { stderr } = await cli(["invoke", command, data({ name: "Ada" })], { cwd: folder() });
+  expect(Number(/Max Memory Used: (\d+)/.exec(stderr)[1])).toBeGreaterThan(15);
+});

@@ -209,3 +209,23 @@ test("on Managed Instances a deploy publishes to where traffic goes, and invoke 
     stdout: '"orders"',
   });
 });
+
+test("an alias is never left half moved, split, or on a version that sleeps", async () => {
+  await using aws = mockAws();
+  const { cwd, deploy, command } = project(aws);
+  const release = (value, ...args) => edit(cwd, value) ?? deploy([...QUICK, "--alias=live", "--url", ...args]);
+  const rollback = (...args) => command(["rollback", "--alias=live", ...args]);
+  await release(1);
+  aws.intercept = (route) => route === "PUT aliases" && DENIED;
+  expect([(await release(2, "--stream")).code, aws.urls["orders:live"].InvokeMode]).toEqual([1, "BUFFERED"]);
+  aws.intercept = () => {};
+
+  await rollback("--to=2");
+  aws.versions.orders[0].State = "Inactive";
+  expect((await rollback()).stderr).toContain("Version 1 is Inactive");
+
+  await release(3);
+  aws.aliases.orders.live.RoutingConfig = { AdditionalVersionWeights: { 2: 0.1 } };
+  expect((await release(3)).stderr).toContain("end its split of traffic");
+  expect(aws.aliases.orders.live.RoutingConfig.AdditionalVersionWeights).toEqual({});
+});

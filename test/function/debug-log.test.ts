@@ -129,6 +129,8 @@ test("masks credentials and listed keys wherever they stand, but not in the repl
     rawQueryString: "pin=***&page=visible",
   });
   expect((await run(JSON.stringify(event).slice(0, -1), env)).logs.join()).not.toContain("hunter2");
+  const overLines = `Got ${JSON.stringify({ cookies: { sid: "hunter2" } }, null, 2)}`;
+  expect((await run({ act: "print", text: overLines })).logs.join()).not.toContain("hunter2");
 });
 
 test("any payload or message gives valid JSON within the size limit, and no message is lost", async () => {

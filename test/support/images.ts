@@ -97,7 +97,13 @@ export async function startImageRegistry(auth) {
     config.auth = { htpasswd: { realm: "test", path: `${cwd}/users` } };
   } else {
     await must("openssl req -x509 -nodes -newkey rsa:2048 -keyout key -out cert -subj /CN=test".split(" "), { cwd });
-    const tokens = stack.use(serve((request) => issueToken(cwd, new URL(request.url).searchParams)));
+    const tokens = stack.use(
+      serve(({ url, headers }) =>
+        headers.get("authorization") === `Basic ${btoa("AWS:expired")}`
+          ? new Response(null, { status: 400 })
+          : issueToken(cwd, new URL(url).searchParams),
+      ),
+    );
     const storage = serve((request) => {
       redirected.push(request.headers.get("authorization"));
       return new Response(Bun.file(join(cwd, "data", new URL(request.url).pathname)));

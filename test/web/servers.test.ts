@@ -38,6 +38,7 @@ describe.each(["routes", "bun", "node"])("%s", (use) => {
         .filter((name) => !/^x-(forwarded|amzn)/.test(name))
         .sort(),
     ).toEqual(["content-length", "cookie", "host"]);
+    expect(headers["x-forwarded-for"]).toBe("198.51.100.1, 192.0.2.1");
     expect(headers.cookie).toBe("a=1; b=2");
     expect(JSON.parse(headers["x-amzn-lambda-context"]).request_id).toBe(outcome.requestId);
     expect(JSON.parse(headers["x-amzn-request-context"]).http.sourceIp).toBe("192.0.2.1");
@@ -126,6 +127,25 @@ test.each([
 ])("an entry that never listens fails init clearly: %s", async (use, errorType, message) => {
   await using lambda = await open(use, { env: use === "busy" ? { BUNSTRAP_LISTEN_TIMEOUT: "0.5" } : {} });
   expect(await ask(lambda, "/")).toMatchObject({ errorType, errorMessage: expect.stringContaining(message) });
+});
+
+test("an entry that fails long after it has begun to listen is a crash", async () => {
+  const entry = `const { promise, resolve } = Promise.withResolvers();
+    Bun.serve({ fetch: () => new Promise(resolve) });
+    await promise;
+    throw new Error("The migration failed");`;
+  await using lambda = await deployed({ "index.ts": entry }, ["--server"]);
+  expect((await ask(lambda, "/")).errorMessage).toContain("The migration failed");
+});
+
+test("a server in an included file is found, and a module's own __dirname is left alone", async () => {
+  const project = {
+    "index.ts": 'import { __dirname } from "./paths.js"; await import(`${__dirname}/app.cjs`);',
+    "paths.ts": "export const __dirname = import.meta.dir;",
+    "app.cjs": 'require("http").createServer((_, response) => response.end("found")).listen(0);',
+  };
+  await using lambda = await deployed(project, ["--server", "--include=app.cjs"]);
+  expect(await ask(lambda, "/")).toMatchObject({ statusCode: 200 });
 });
 
 test("a table of routes answers as it does under Bun.serve", async () => {

@@ -3,6 +3,7 @@ import { appendFileSync, chmodSync, readFileSync, writeFileSync } from "node:fs"
 import { mockAws } from "../support/aws.js";
 import { urlEvent } from "../support/events.js";
 import { baseImage, sandboxIn, startImageRegistry, unpack } from "../support/images.js";
+import { invokeOnce } from "../support/lambda.js";
 import { CLI, cli, folder, HANG_MS, must, QEMU, serve, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -11,24 +12,36 @@ const TOOLS = ["root", "skopeo", "umoci"];
 const HANDLER = "export const handler = async () => 1;";
 const digestIn = ({ stdout }) => /sha256:\w+/.exec(stdout)?.[0];
 
+const APPS = {
+  hello: { name: "Ada" },
+  http: await urlEvent("/hello/Ada"),
+};
+
 for (const arch of ["x64", "arm64"]) {
-  testWith(...TOOLS, ...(arch === "arm64" ? [QEMU[0]] : []))(
-    `on ${arch}, the Hono app serves from a read-only image, unprivileged`,
-    async () => {
-      const outdir = folder();
-      const flags = [
-        "--package=image",
-        `--target=bun-linux-${arch}`,
-        `--base=oci:${await baseImage(arch)}`,
-        `--outdir=${outdir}`,
-      ];
-      await must([...CLI, "build", "examples/http", ...flags]);
-      const { root, process } = await unpack(`oci-archive:${outdir}/image.tar`);
-      expect(process).toMatchObject({ cwd: "/var/task", env: expect.arrayContaining(["FROM_BASE=1"]) });
-      await using lambda = await sandboxIn(root, process.args, arch, { timeoutMs: 60_000 });
-      expect((await lambda.invoke(await urlEvent("/"))).json()).toMatchObject({ statusCode: 200 });
-    },
-  );
+  const it = testWith(...TOOLS, ...(arch === "arm64" ? [QEMU[0]] : [])).each(Object.entries(APPS));
+  const target = `bun-linux-${arch}`;
+
+  it(`on ${arch}, examples/%s serves from a read-only image, unprivileged`, async (app, event) => {
+    const outdir = folder();
+    const flags = [
+      "--package=image",
+      `--target=${target}`,
+      `--base=oci:${await baseImage(arch)}`,
+      `--outdir=${outdir}`,
+    ];
+    await must([...CLI, "build", `examples/${app}`, ...flags]);
+    const { root, process } = await unpack(`oci-archive:${outdir}/image.tar`);
+    expect(process).toMatchObject({ cwd: "/var/task", env: expect.arrayContaining(["FROM_BASE=1"]) });
+    await using lambda = await sandboxIn(root, process.args, arch, { timeoutMs: 60_000 });
+    expect((await lambda.invoke(event)).text()).toContain("Hello, Ada!");
+  });
+
+  it(`on ${arch}, examples/%s answers alike from the other two packagings`, async (app, event) => {
+    for (const packaging of ["single", "shared"]) {
+      const options = { build: { target, package: packaging }, timeoutMs: 60_000 };
+      expect((await invokeOnce(`examples/${app}/index.ts`, event, options)).text()).toContain("Hello, Ada!");
+    }
+  });
 }
 
 testWith(...TOOLS)(
@@ -49,6 +62,8 @@ testWith(...TOOLS)(
     };
     const [first, second] = [await build({ TZ: "Asia/Tokyo" }), await build({})];
     expect(Bun.hash(readFileSync(first))).toBe(Bun.hash(readFileSync(second)));
+    // CDK tags the image by the name that `docker load` prints.
+    expect(await must(["tar", "-xOf", first, "manifest.json"])).toMatch(/"RepoTags":\["bunstrap:\w{64}"\]/);
     const { root, process } = await unpack(`docker-archive:${first}`);
     await using lambda = await sandboxIn(root, process.args);
     expect((await lambda.invoke()).json()).toBe("read");
@@ -96,6 +111,10 @@ testWith(
   expect([digestIn(await build()), registry.redirected]).toEqual([digestIn(pulled), []]);
   expect((await build("--target=bun-linux-arm64")).stderr).toContain("has no image for linux/arm64");
   expect((await build(`--base=${registry.host}/team/base:v2`)).stderr).toContain("404 manifest unknown");
+
+  const auths = { [registry.host]: { auth: btoa("AWS:expired") } };
+  const env = { DOCKER_CONFIG: folder({ "config.json": JSON.stringify({ auths }) }) };
+  expect(digestIn(await cli(["build", "--package=image", `--base=${reference}`], { cwd, env }))).toBe(digestIn(pulled));
 
   await registry[Symbol.asyncDispose]();
   const offline = await build();
