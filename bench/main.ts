@@ -31,7 +31,7 @@ const command = new Command("bun run bench")
     "[workloads...]",
     `some of: ${WORKLOADS.map(({ name }) => name).join(", ")} (default: all, and draw the chart)`,
   )
-  .option("--rounds <count>", "how often each runtime takes its turn", Number, 7)
+  .option("--rounds <count>", "how often each runtime takes its turn", Number, 5)
   .parse();
 const { rounds } = command.opts<{ rounds: number }>();
 const chosen = WORKLOADS.filter(({ name }) => command.args.length === 0 || command.args.includes(name));

@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { mockAws } from "../support/aws.js";
-import { project, QUICK, ROLE } from "../support/deploy.js";
+import { project, QUICK } from "../support/deploy.js";
 import { HANG_MS } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
