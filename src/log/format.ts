@@ -6,12 +6,16 @@ import { attempt } from "../runtime/errors.js";
 export function formatArgs(args: readonly unknown[]): string {
   const hasPlaceholders = args.length > 1 && typeof args[0] === "string" && args[0].includes("%");
   if (!hasPlaceholders && args.every(isPlain)) return args.join(" ");
-  return attempt(() => process.getBuiltinModule("node:util").format(...args.map(openWebObject)), "[unprintable]");
+  return attempt(() => process.getBuiltinModule("node:util").format(...args.map(reveal)), "[unprintable]");
 }
 
-/** Bun's `util.format` shows these as empty. */
-function openWebObject(value: unknown): unknown {
-  return [Headers, Request, Response, FormData].some((type) => value instanceof type) ? Bun.inspect(value) : value;
+/** Bun's `util.format` shows web objects as empty, and loses a message that a getter makes, as Zod's does. */
+function reveal(value: unknown): unknown {
+  const isHidden =
+    value instanceof Error
+      ? Object.getOwnPropertyDescriptor(value, "message")?.get
+      : [Headers, Request, Response, FormData].some((type) => value instanceof type);
+  return isHidden ? Bun.inspect(value) : value;
 }
 
 function isPlain(value: unknown): boolean {

@@ -39,6 +39,10 @@ describe("the text log", () => {
     expect((await logsOf({ act: "headers" })).at(-1)).toContain("visible");
   });
 
+  test("shows a message that a getter makes", async () => {
+    expect((await logsOf({ act: "lazy" })).at(-1)).toContain("Error: made late");
+  });
+
   test("always has a failure, with its properties and cause", async () => {
     const [line, ...others] = await logsOf({ act: "fail" }, { AWS_LAMBDA_LOG_LEVEL: "FATAL" });
     expect(others).toEqual([]);

@@ -48,9 +48,10 @@ const SUITED_EXAMPLES: readonly [RegExp, string][] = [
 ];
 
 /** The flags of an event to try the function with. */
-export function sampleEventFlags({ key, settings }: ProjectFunction): string[] {
+export function sampleEventFlags({ key, settings, displacedEntry }: ProjectFunction): string[] {
   const saved = savedNames().find((name) => key === undefined || name === key || name.startsWith(`${key}-`));
-  if (saved) return ["--file", savedPath(saved)];
+  // The saved events are for the project's own entry.
+  if (saved && !displacedEntry) return ["--file", savedPath(saved)];
   const source = attempt(() => readText(findEntry(settings.entry)), "");
   const example =
     settings.url || settings.server ? "function-url" : SUITED_EXAMPLES.find(([sign]) => sign.test(source))?.[1];

@@ -113,6 +113,8 @@ function filesOf(name: string, template: TemplateName): Record<string, string> {
     }),
     "tsconfig.json": json(TSCONFIG),
     ".gitignore": "node_modules/\ndist/\ncdk.out/\n.env\n.env.*\n",
+    // pnpm fails an install that leaves this open. bunstrap finds its Bun without that script.
+    "pnpm-workspace.yaml": 'packages: ["."]\nallowBuilds:\n  bun: false\n',
     ".github/workflows/deploy.yml": read("deploy.yml"),
     ...Object.fromEntries(own.map((path) => [path, read(`${template}/${path}`)])),
     "README.md": `# ${name}\n\n${read(own.includes("README.md") ? `${template}/README.md` : "README.md")}`,
