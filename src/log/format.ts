@@ -11,11 +11,9 @@ export function formatArgs(args: readonly unknown[]): string {
 
 /** Bun's `util.format` shows web objects as empty, and loses a message that a getter makes, as Zod's does. */
 function reveal(value: unknown): unknown {
-  const isHidden =
-    value instanceof Error
-      ? Object.getOwnPropertyDescriptor(value, "message")?.get
-      : [Headers, Request, Response, FormData].some((type) => value instanceof type);
-  return isHidden ? Bun.inspect(value) : value;
+  if (value instanceof Error && Object.getOwnPropertyDescriptor(value, "message")?.get)
+    return [`${value.name}: ${value.message}`, ...(value.stack?.match(/^ +at .*/gm) ?? [])].join("\n");
+  return [Headers, Request, Response, FormData].some((type) => value instanceof type) ? Bun.inspect(value) : value;
 }
 
 function isPlain(value: unknown): boolean {
