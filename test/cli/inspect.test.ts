@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { SourceMap } from "node:module";
-import { freePort } from "../../scripts/compat/postgres.js";
+import { freePort } from "../../src/handlers/web/server/listeners.js";
 import { startDev } from "../support/dev.js";
 import { cli, folder, HANG_MS, until } from "../support/tools.js";
 

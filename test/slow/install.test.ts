@@ -112,7 +112,8 @@ test("a new service project passes its checks, runs both functions, and has a st
   ]);
 
   const env = { CDK_OUTDIR: "cdk.out", CDK_CONTEXT_JSON: '{"stage":"prod"}' };
-  expect((await run([BUN, "run", "bunstrap", "bun", "infra/app.ts"], { cwd, env })).code).toBe(0);
+  const { code, stderr } = await run([BUN, "run", "bunstrap", "bun", "infra/app.ts"], { cwd, env });
+  expect(code, stderr).toBe(0);
   const resources = Object.values(JSON.parse(readFileSync(`${cwd}/cdk.out/shop-prod.template.json`)).Resources);
   const all = (type) => resources.filter(({ Type }) => Type === `AWS::${type}`).map(({ Properties }) => Properties);
   expect(all("Lambda::EventSourceMapping")).toMatchObject([
