@@ -51,5 +51,7 @@ await Promise.all(
   }),
 );
 console.log(`\n${rows.filter(({ problem }) => !problem).length} of ${rows.length} behave as on Node`);
-if (filters.length === 0 && !process.exitCode && !process.env.CI)
+if (filters.length === 0 && !process.exitCode && !process.env.CI) {
   await writeTable(join(PACKAGE_ROOT, "docs/compatibility.md"), rows);
+  await $`${process.execPath} x biome format --write docs/compatibility.md`.cwd(PACKAGE_ROOT).quiet();
+}

@@ -18,7 +18,8 @@ function* packagesIn(parent) {
 async function tarball({ path, manifest }) {
   const cwd = folder();
   symlinkSync(path, `${cwd}/package`);
-  const exclude = (manifest.bundleDependencies ?? manifest.bundledDependencies) ? [] : ["--exclude=package/node_modules"];
+  const exclude =
+    (manifest.bundleDependencies ?? manifest.bundledDependencies) ? [] : ["--exclude=package/node_modules"];
   await run(["tar", ...exclude, "--hard-dereference", "-chf", "tar", "package"], { cwd });
   return Bun.gzipSync(readFileSync(`${cwd}/tar`), { level: 1, library: "libdeflate" });
 }
