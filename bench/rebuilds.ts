@@ -4,6 +4,8 @@ import { appendFileSync, cpSync, mkdirSync, statSync, writeFileSync } from "node
 import { join } from "node:path";
 import { $ } from "bun";
 import { architectureOf, HOST_TARGET, PACKAGINGS } from "../src/tools/build/options.js";
+import { PLATFORMS } from "../src/tools/build/package/image/base.js";
+import { blobOf, blobPath, describe, MEDIA } from "../src/tools/build/package/image/format.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
 import { megabytes } from "../src/tools/size.js";
@@ -16,15 +18,14 @@ const FILES = { single: ["function.zip"], shared: ["function.zip", "layer.zip"],
 /** An image with no layers, so that the figures are ours alone and need no network. */
 function writeEmptyBase(folder: string): void {
   mkdirSync(join(folder, "blobs/sha256"), { recursive: true });
-  const blob = (kind: string, content: object): object => {
-    const text = JSON.stringify(content);
-    const hash = Bun.SHA256.hash(text, "hex");
-    writeFileSync(join(folder, "blobs/sha256", hash), text);
-    return { mediaType: `application/vnd.oci.image.${kind}.v1+json`, digest: `sha256:${hash}`, size: text.length };
+  const write = (mediaType: string, content: object): object => {
+    const blob = blobOf(mediaType, Buffer.from(JSON.stringify(content)));
+    writeFileSync(join(folder, blobPath(blob.digest)), blob.bytes);
+    return describe(blob);
   };
-  const architecture = architectureOf(HOST_TARGET) === "x64" ? "amd64" : "arm64";
-  const config = blob("config", { os: "linux", architecture, rootfs: { type: "layers", diff_ids: [] } });
-  const manifests = [blob("manifest", { schemaVersion: 2, config, layers: [] })];
+  const architecture = PLATFORMS[architectureOf(HOST_TARGET)];
+  const config = write(MEDIA.config, { os: "linux", architecture, rootfs: { type: "layers", diff_ids: [] } });
+  const manifests = [write(MEDIA.manifest, { schemaVersion: 2, config, layers: [] })];
   writeFileSync(join(folder, "index.json"), JSON.stringify({ schemaVersion: 2, manifests }));
   writeFileSync(join(folder, "oci-layout"), '{"imageLayoutVersion":"1.0.0"}');
 }
