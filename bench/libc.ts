@@ -2,8 +2,8 @@
 
 import { dlopen, type Pointer, ptr } from "bun:ffi";
 import { closeSync, openSync, statSync } from "node:fs";
-import { PAGE } from "../src/tools/build/pack/profile.js";
-import { MAP_PRIVATE, PROT_READ } from "../src/tools/build/pack/stub.js";
+import { PAGE } from "../src/tools/build/executable/profile.js";
+import { MAP_PRIVATE, PROT_READ } from "../src/tools/build/executable/stub.js";
 
 const libc = dlopen("libc.so.6", {
   socket: { args: ["int", "int", "int"], returns: "int" },

@@ -3,9 +3,9 @@
 import { appendFileSync, cpSync, mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { $ } from "bun";
+import { PLATFORMS } from "../src/tools/build/artifacts/image/base.js";
+import { blobOf, blobPath, describe, MEDIA } from "../src/tools/build/artifacts/image/format.js";
 import { architectureOf, HOST_TARGET, PACKAGINGS } from "../src/tools/build/options.js";
-import { PLATFORMS } from "../src/tools/build/package/image/base.js";
-import { blobOf, blobPath, describe, MEDIA } from "../src/tools/build/package/image/format.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
 import { megabytes } from "../src/tools/size.js";

@@ -3,9 +3,9 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { $ } from "bun";
+import { sharedBun } from "../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../src/tools/build/build.js";
 import { type BuildOptions, HOST_TARGET } from "../src/tools/build/options.js";
-import { sharedBun } from "../src/tools/build/package/shared-bun.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { localAws } from "./events.js";
 import type { Program } from "./host.js";

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { Sandbox, type SandboxOptions } from "../src/testing/index.js";
 import { build } from "../src/tools/build/build.js";
-import { localBundle } from "../src/tools/build/bundle/local-bundle.js";
+import { localBundle } from "../src/tools/build/compiler/local-bundle.js";
 import { HOST_TARGET } from "../src/tools/build/options.js";
 import { progress } from "../src/tools/cli/terminal.js";
 

@@ -5,8 +5,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ColdStorage } from "../../bench/cold-storage.js";
 import { residentPages } from "../../bench/libc.js";
-import { isLoadedReadOnly, readElf } from "../../src/tools/build/pack/elf.js";
-import { PAGE } from "../../src/tools/build/pack/profile.js";
+import { isLoadedReadOnly, readElf } from "../../src/tools/build/executable/elf.js";
+import { PAGE } from "../../src/tools/build/executable/profile.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
 
 export class PageWatch implements Disposable {

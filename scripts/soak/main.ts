@@ -4,9 +4,9 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Command } from "commander";
+import { sharedBun } from "../../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../../src/tools/build/build.js";
 import { HOST_TARGET, TRANSPORTS } from "../../src/tools/build/options.js";
-import { sharedBun } from "../../src/tools/build/package/shared-bun.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { largePayloads, longPoll, longStream, marathon, overlapping, type Rig, sdkCalls } from "./scenarios.js";
 

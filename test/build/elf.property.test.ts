@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
-import { ElfError, PT_NOTE, readElf, writeEntry, writeSegment } from "../../src/tools/build/pack/elf.js";
-import { formatPages, parsePages } from "../../src/tools/build/pack/profile.js";
+import { ElfError, PT_NOTE, readElf, writeEntry, writeSegment } from "../../src/tools/build/executable/elf.js";
+import { formatPages, parsePages } from "../../src/tools/build/executable/profile.js";
 import { HANG_MS, property } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);

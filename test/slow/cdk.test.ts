@@ -1,8 +1,8 @@
 import { expect, setDefaultTimeout } from "bun:test";
 import { readFileSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
-import { elfArchitecture } from "../../src/tools/build/pack/elf.js";
-import { layerZip } from "../../src/tools/build/package/shared-bun.js";
+import { layerZip } from "../../src/tools/build/artifacts/shared-bun.js";
+import { elfArchitecture } from "../../src/tools/build/executable/elf.js";
 import { baseImage, sandboxIn, unpack } from "../support/images.js";
 import { folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
 

@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
-import { sharedBunFile } from "../../src/tools/build/package/shared-bun.js";
+import { sharedBunFile } from "../../src/tools/build/artifacts/shared-bun.js";
 import { OTHER_BUNS } from "../support/downloads.js";
 import { sandboxIn, systemRoot } from "../support/images.js";
 import { executable, invokeOnce, start } from "../support/lambda.js";

@@ -1,8 +1,8 @@
 import { join, resolve } from "node:path";
 import { Sandbox } from "bunstrap/testing";
+import { sharedBunFile } from "../../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../../src/tools/build/build.js";
 import { HOST_TARGET } from "../../src/tools/build/options.js";
-import { sharedBunFile } from "../../src/tools/build/package/shared-bun.js";
 import { folder, QEMU, ROOT } from "./tools.js";
 
 export const TRANSPORTS = ["fetch", "socket"];

@@ -4,12 +4,12 @@ import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, write
 import { join } from "node:path";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
-import { type Bundled, runBundler } from "./bundle/bundler.js";
+import { ARCHIVES, archive, type Packaged } from "./artifacts/archives.js";
+import type { ZipEntry } from "./artifacts/zip.js";
+import { type Bundled, runBundler } from "./compiler/run-compiler.js";
+import { replaceShippedFiles } from "./dependencies/task-files.js";
+import { sharedCode, sharedExecutable, singleExecutable, warnIfUnprofiled } from "./executable/executable.js";
 import type { BuildOptions, Progress } from "./options.js";
-import { sharedCode, sharedExecutable, singleExecutable, warnIfUnprofiled } from "./pack/executable.js";
-import { ARCHIVES, archive, type Packaged } from "./package/archives.js";
-import { replaceShippedFiles } from "./package/task-files.js";
-import type { ZipEntry } from "./package/zip.js";
 
 export interface Built extends Packaged {
   /** `bootstrap`, or `index.mjs` for Node. */

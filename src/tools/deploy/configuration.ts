@@ -1,7 +1,7 @@
 // The changes to an existing function's settings, each with its way back.
 
 import { UpdateFunctionConfigurationCommand, type UpdateFunctionConfigurationRequest } from "@aws-sdk/client-lambda";
-import { UNZIPPED_LIMIT } from "../build/package/zip.js";
+import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import { UserError } from "../user-error.js";
 import type { Code } from "./code.js";
 import { type Current, change, settled } from "./function-state.js";

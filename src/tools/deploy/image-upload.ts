@@ -8,9 +8,9 @@ import {
   type Repository,
 } from "@aws-sdk/client-ecr";
 import type { FunctionCode } from "@aws-sdk/client-lambda";
-import type { Image } from "../build/package/image/format.js";
-import { originOf } from "../build/package/image/reference.js";
-import { Registry } from "../build/package/image/registry.js";
+import type { Image } from "../build/artifacts/image/format.js";
+import { originOf } from "../build/artifacts/image/reference.js";
+import { Registry } from "../build/artifacts/image/registry.js";
 import { megabytes } from "../size.js";
 import { unless } from "./aws.js";
 import type { Deployment, Step } from "./plan.js";

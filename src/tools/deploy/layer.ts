@@ -1,9 +1,9 @@
 // Publishes the layer, for itself or for the functions that share its Bun.
 
 import { GetLayerVersionCommand, PublishLayerVersionCommand, paginateListLayerVersions } from "@aws-sdk/client-lambda";
+import { unzippedSize } from "../build/artifacts/zip.js";
 import { build } from "../build/build.js";
 import { architectureOf, type BuildOptions } from "../build/options.js";
-import { unzippedSize } from "../build/package/zip.js";
 import { ifExists } from "./aws.js";
 import type { Deployment, Step } from "./plan.js";
 import { ZipUpload } from "./zip-upload.js";

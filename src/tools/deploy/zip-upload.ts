@@ -1,7 +1,7 @@
 // Gets a zip to Lambda: inside the call if it fits, else through S3.
 
 import type { FunctionCode } from "@aws-sdk/client-lambda";
-import { DIRECT_UPLOAD_LIMIT } from "../build/package/zip.js";
+import { DIRECT_UPLOAD_LIMIT } from "../build/artifacts/zip.js";
 import { megabytes } from "../size.js";
 import { isRoleDelay } from "./aws.js";
 import { BucketRefused, putInBucket } from "./bucket.js";

@@ -2,7 +2,7 @@
 
 import { dirname, resolve } from "node:path";
 import type { Variables } from "../../env/environment.js";
-import { commandFor } from "../build/package/code-command.js";
+import { commandFor } from "../build/artifacts/code-command.js";
 import type { InvokeOptions } from "./call.js";
 import { lambdaVariables } from "./lambda-variables.js";
 import type { Outcome } from "./outcome.js";

@@ -1,8 +1,8 @@
 import { basename, dirname, join, relative } from "node:path";
 import { Command, Option } from "commander";
+import { ARCHIVES } from "../../build/artifacts/archives.js";
+import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../../build/artifacts/zip.js";
 import { type Built, build } from "../../build/build.js";
-import { ARCHIVES } from "../../build/package/archives.js";
-import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../../build/package/zip.js";
 import { buildOptions } from "../../project/build-options.js";
 import { sampleEventFlags } from "../../project/events.js";
 import { type Choice, chooseFunctions, type ProjectFunction } from "../../project/functions.js";

@@ -6,7 +6,7 @@ import { dirname, join, relative } from "node:path";
 import type { BunPlugin } from "bun";
 import { attempt } from "../../../runtime/errors.js";
 import { isOurs, PACKAGE_ROOT } from "../../package-root.js";
-import { packageFolder, packageName } from "../packages/installed.js";
+import { packageFolder, packageName } from "../dependencies/installed.js";
 
 export const VIRTUAL_HOME = join(process.cwd(), "node_modules", ".bunstrap");
 

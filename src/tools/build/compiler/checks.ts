@@ -3,13 +3,13 @@
 import { readFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { UserError } from "../../user-error.js";
+import type { Draft } from "../dependencies/draft.js";
+import { hazardsIn } from "../dependencies/hazards.js";
+import { isCode, packageFolder } from "../dependencies/installed.js";
+import type { TaskFiles } from "../dependencies/task-files.js";
+import { elfArchitecture } from "../executable/elf.js";
 import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
-import { elfArchitecture } from "../pack/elf.js";
-import type { TaskFiles } from "../package/task-files.js";
-import { hazardsIn } from "../packages/hazards.js";
-import { isCode, packageFolder } from "../packages/installed.js";
 import { placeOf } from "./bundle.js";
-import type { Draft } from "./draft.js";
 
 interface Subject {
   readonly options: ProgramOptions & { readonly entry: string };

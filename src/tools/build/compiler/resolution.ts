@@ -5,6 +5,7 @@ import { isBuiltin } from "node:module";
 import { dirname, join, sep } from "node:path";
 import type { BunPlugin, OnResolveArgs, OnResolveResult } from "bun";
 import { attempt } from "../../../runtime/errors.js";
+import type { PackageImport } from "../dependencies/draft.js";
 import {
   findPackage,
   type Installed,
@@ -13,16 +14,10 @@ import {
   packageName,
   readManifest,
   scopeOf,
-} from "../packages/installed.js";
-import { fileInsteadOf } from "../packages/needs.js";
-import { BUN_STAND_INS, entryForNode, installedSpecifier, renameStandIns } from "../packages/node-entries.js";
+} from "../dependencies/installed.js";
+import { BUN_STAND_INS, entryForNode, installedSpecifier, renameStandIns } from "../dependencies/node-entries.js";
+import { fileInsteadOf } from "./needs.js";
 import { VIRTUAL_HOME } from "./own-source.js";
-
-export interface PackageImport extends Installed {
-  readonly importer: string;
-  /** By `require.resolve`, which needs a real file. */
-  readonly isResolvedOnly: boolean;
-}
 
 /** What the plugin has seen. */
 export interface Seen {

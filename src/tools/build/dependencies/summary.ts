@@ -2,10 +2,10 @@
 
 import { statSync } from "node:fs";
 import { megabytes } from "../../size.js";
-import type { Draft } from "../bundle/draft.js";
-import type { TaskFiles } from "../package/task-files.js";
 import type { Shipping } from "./choose.js";
+import type { Draft } from "./draft.js";
 import { packageFolder, packageName } from "./installed.js";
+import type { TaskFiles } from "./task-files.js";
 
 const SHOWN_REASONS = 6;
 const SHOWN_WEIGHTS = 3;

@@ -4,8 +4,8 @@
 import { join } from "node:path";
 import { UserError } from "../../user-error.js";
 import { hostBun, targetBun } from "../bun-release.js";
+import type { GroupName } from "../executable/groups.js";
 import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
-import type { GroupName } from "../pack/groups.js";
 
 export interface BundlerTask {
   readonly options: ProgramOptions;
@@ -47,7 +47,7 @@ export async function runBundler(task: BundlerTask, progress: Progress): Promise
   const executablePath =
     target && target !== "node" ? await targetBun(options.bun, architectureOf(target), progress) : undefined;
   const input: BundlerInput = { ...task, executablePath };
-  const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "bundler-process.ts")], {
+  const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "child-process.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),
     // These would decide how JSX is compiled, and where packages are found.
     env: { ...process.env, NODE_ENV: "production", BUN_ENV: undefined, NODE_PATH: undefined, BUN_OPTIONS: undefined },

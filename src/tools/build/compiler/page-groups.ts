@@ -1,9 +1,9 @@
 // Guesses from a bundle which kinds of work its start will do.
 
 import { isBuiltin } from "node:module";
-import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../pack/groups.js";
-import { mentionsIn, packageName } from "../packages/installed.js";
-import type { Draft } from "./draft.js";
+import type { Draft } from "../dependencies/draft.js";
+import { mentionsIn, packageName } from "../dependencies/installed.js";
+import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../executable/groups.js";
 
 /** The SDK mentions everything and uses little of it, so its needs are known and not guessed. */
 const SDK = /^@(aws-sdk|aws-crypto|smithy)\//;

@@ -4,7 +4,7 @@
 import { dirname } from "node:path";
 import type { Node } from "@babel/types";
 import { attempt } from "../../../runtime/errors.js";
-import { applyEdits, type Edit, isPropertyName, nodesOf, replace } from "./syntax.js";
+import { applyEdits, type Edit, isPropertyName, nodesOf, replace } from "../syntax.js";
 
 const OWN_FILE = /^((\w+\.)?fileURLToPath\()?(import\.meta\.(url|filename|path)|__filename)\)?$/;
 

@@ -2,8 +2,8 @@
 
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { profiledBuns } from "../pack/profile.js";
-import { packageFolder, readManifest } from "./installed.js";
+import { packageFolder, readManifest } from "../dependencies/installed.js";
+import { profiledBuns } from "../executable/profile.js";
 
 /** Hashes of `HANDLER_FILES`, for the releases of @smithy/node-http-handler that the lean way has been compared with. */
 const KNOWN_HANDLERS = ["00b85c0a708c", "ba33d5bfb978", "c0a32622530f", "499aa3d91790"];

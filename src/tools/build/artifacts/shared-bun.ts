@@ -5,11 +5,11 @@ import { join } from "node:path";
 import { cached, cachedBytes } from "../../cache.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { scratchFolder } from "../../scratch.js";
-import { runBundler } from "../bundle/bundler.js";
+import { runBundler } from "../compiler/run-compiler.js";
+import { requirePackage } from "../dependencies/installed.js";
+import { filesUnder } from "../dependencies/task-files.js";
+import { sharedExecutable } from "../executable/executable.js";
 import type { BuildOptions, Progress } from "../options.js";
-import { sharedExecutable } from "../pack/executable.js";
-import { requirePackage } from "../packages/installed.js";
-import { filesUnder } from "./task-files.js";
 import { zip } from "./zip.js";
 
 export type SharedBunOptions = Pick<BuildOptions, "target" | "bun" | "pack">;

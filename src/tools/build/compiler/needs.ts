@@ -3,18 +3,9 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { NEEDS_STAND_IN_SOCKETS } from "../../../handlers/node/stand-in-sockets.js";
-import { ownSpecifier } from "../bundle/own-source.js";
-import type { Hazard } from "./hazards.js";
-import { packageName } from "./installed.js";
+import { packageName, pathFromPackageName } from "../dependencies/installed.js";
 import { hasMajor, isKnownHandler } from "./known-sdk.js";
-
-/** Whatever loads one of these is a tracer. */
-export const REQUIRE_HOOKS = [
-  "require-in-the-middle",
-  "import-in-the-middle",
-  "dd-trace",
-  "@apm-js-collab/tracing-hooks",
-];
+import { ownSpecifier } from "./own-source.js";
 
 /** Text in any of a function's code, bundled or shipped, for which the runtime must prepare. Others do not pay for it. */
 export const RUNTIME_SIGNS = {
@@ -31,8 +22,6 @@ export const RUNTIME_SIGNS = {
 interface Need {
   /** Matches from the package's name on, with forward slashes. */
   readonly file: RegExp;
-  /** What looks like a hazard in that file, and is none. */
-  readonly harmless?: readonly Hazard[];
   /** Another file to bundle in its place. */
   readonly instead?: (path: string) => string;
   /** Undefined leaves the source as it is. No line may move, or stack traces would. */
@@ -46,19 +35,9 @@ const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.re
 
 const NEEDS: readonly Need[] = [
   {
-    // It loads a view engine by its package's name, which works from a bundle: such a package is shipped.
-    file: /^express\/lib\/view\.js$/,
-    harmless: ["computes its imports"],
-  },
-  {
     // The SDK's ES modules are the same code as its CommonJS, and shake down to three quarters of it.
     file: /^@(aws-sdk|smithy)\/[^/]+\/dist-cjs\//,
     instead: (path) => path.replace(/([\\/])dist-cjs(?=[\\/])/, "$1dist-es"),
-  },
-  {
-    // It looks for TypeScript's version to put in the user agent, and does without.
-    file: /^@aws-sdk\/(core|util-user-agent-node)\/.*getTypeScript/i,
-    harmless: ["reads its own files"],
   },
   {
     // node:http takes a third of the CPU time of an AWS call.
@@ -103,12 +82,7 @@ const NEEDS: readonly Need[] = [
 ];
 
 function needsOf(path: string): Need[] {
-  const [, inPackage] = /^.*\/node_modules\/(.*)/.exec(path.replaceAll("\\", "/")) ?? [];
-  return inPackage ? NEEDS.filter(({ file }) => file.test(inPackage)) : [];
-}
-
-export function isHarmless(path: string, hazard: Hazard): boolean {
-  return needsOf(path).some(({ harmless }) => harmless?.includes(hazard));
+  return NEEDS.filter(({ file }) => file.test(pathFromPackageName(path)));
 }
 
 export function fileInsteadOf(path: string): string | undefined {

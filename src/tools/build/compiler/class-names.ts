@@ -2,7 +2,7 @@
 // Programs go by such names: error types, entities, providers. So they are given back.
 
 import type { Node } from "@babel/types";
-import { applyEdits, type Edit, insertAt, nodesOf } from "./syntax.js";
+import { applyEdits, type Edit, insertAt, nodesOf } from "../syntax.js";
 
 const NUMBERED = /\b(?:class|function) ([A-Z_$][\w$]*\d)\b|\b([A-Z_$][\w$]*\d) = (?:[\w$]+ = )?(?:class|function)\b/g;
 /** A module may have an `Object` of its own. */

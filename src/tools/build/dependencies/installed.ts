@@ -3,7 +3,7 @@
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { UserError } from "../../user-error.js";
-import { filesUnder } from "../package/task-files.js";
+import { filesUnder } from "./task-files.js";
 
 type Versions = Readonly<Record<string, string>>;
 
@@ -55,6 +55,11 @@ export function packageFolder(path: string): string | undefined {
 
 export function packageName(path: string): string | undefined {
   return packageFolder(path)?.replaceAll("\\", "/").split("/node_modules/").at(-1);
+}
+
+/** Such as `express/lib/view.js`. Empty for a file that is in no package. */
+export function pathFromPackageName(path: string): string {
+  return /^.*\/node_modules\/(.*)/.exec(path.replaceAll("\\", "/"))?.[1] ?? "";
 }
 
 /** `@a/b` of `@a/b/c`. Undefined for a path, or a specifier with a scheme. */

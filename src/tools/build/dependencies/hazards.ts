@@ -4,9 +4,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Node } from "@babel/types";
-import { applyEdits, type Edit, nodesOf, replace } from "../bundle/syntax.js";
+import { applyEdits, type Edit, nodesOf, replace } from "../syntax.js";
 import { isPlatformPackage } from "./dependencies.js";
-import { readManifest } from "./installed.js";
+import { pathFromPackageName, readManifest } from "./installed.js";
 
 /** The build rewrites `__dirname` and its kin to `bunstrapTask`, and the bundler names the real `require` `__require`. */
 const SIGNS = {
@@ -52,4 +52,16 @@ export function looksForAddon(folder: string, embedsAddon: boolean): boolean {
     isPlatformPackage(name, "x64"),
   );
   return hasPlatforms || (!embedsAddon && ["binding.gyp", "prebuilds"].some((file) => existsSync(join(folder, file))));
+}
+
+/** What looks like a hazard in these files, and is none. */
+const HARMLESS: readonly [file: RegExp, hazard: Hazard][] = [
+  // It loads a view engine by its package's name, which works from a bundle: such a package is shipped.
+  [/^express\/lib\/view\.js$/, "computes its imports"],
+  // It looks for TypeScript's version to put in the user agent, and does without.
+  [/^@aws-sdk\/(core|util-user-agent-node)\/.*getTypeScript/i, "reads its own files"],
+];
+
+export function isHarmless(path: string, hazard: Hazard): boolean {
+  return HARMLESS.some(([file, harmless]) => harmless === hazard && file.test(pathFromPackageName(path)));
 }

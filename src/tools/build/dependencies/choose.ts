@@ -3,10 +3,10 @@
 
 import { dirname } from "node:path";
 import { UserError } from "../../user-error.js";
-import type { Draft } from "../bundle/draft.js";
 import type { ProgramOptions } from "../options.js";
 import { type Dependency, type Destination, withDependencies } from "./dependencies.js";
-import { hazardsIn, looksForAddon } from "./hazards.js";
+import type { Draft } from "./draft.js";
+import { hazardsIn, isHarmless, looksForAddon } from "./hazards.js";
 import {
   findPackage,
   type Installed,
@@ -18,7 +18,9 @@ import {
   requirePackage,
   scopeOf,
 } from "./installed.js";
-import { isHarmless, REQUIRE_HOOKS } from "./needs.js";
+
+/** Whatever loads one of these is a tracer. */
+const REQUIRE_HOOKS = ["require-in-the-middle", "import-in-the-middle", "dd-trace", "@apm-js-collab/tracing-hooks"];
 
 /** What has been found so far. Each draft of the bundle can only add to it. */
 export class Shipping {

@@ -1,7 +1,7 @@
 // What `__dirname` and its kin mean in bundled code.
 
 import { relative } from "node:path";
-import { applyEdits, type Edit, isPropertyName, namesBoundBy, nodesOf, replace } from "./syntax.js";
+import { applyEdits, type Edit, isPropertyName, namesBoundBy, nodesOf, replace } from "../syntax.js";
 
 /** Left alone, these would name the builder's folder or the executable's virtual one. */
 const TASK_PATHS: Readonly<Record<string, string>> = {

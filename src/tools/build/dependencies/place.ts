@@ -3,12 +3,12 @@
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../user-error.js";
+import { elfArchitecture } from "../executable/elf.js";
 import type { Architecture } from "../options.js";
-import { elfArchitecture } from "../pack/elf.js";
-import type { TaskFiles } from "../package/task-files.js";
 import type { Dependency, Destination } from "./dependencies.js";
 import { filesOf, type Installed, isCode, readManifest } from "./installed.js";
 import { BUN_STAND_INS, installedSpecifier, manifestForNode, renameStandIns } from "./node-entries.js";
+import type { TaskFiles } from "./task-files.js";
 
 type Graph = ReadonlyMap<string, readonly Dependency[]>;
 

@@ -4,9 +4,9 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { scratchFolder } from "../../scratch.js";
 import { hostBun } from "../bun-release.js";
+import { copyInto } from "../dependencies/task-files.js";
 import type { ProgramOptions, Progress } from "../options.js";
-import { copyInto } from "../package/task-files.js";
-import { BUN_FLAGS, runBundler } from "./bundler.js";
+import { BUN_FLAGS, runBundler } from "./run-compiler.js";
 
 export interface LocalBundle extends Disposable {
   readonly command: readonly string[];

@@ -2,7 +2,7 @@
 // index, that would put the name of the builder's checkout into the bytes.
 
 import { basename, dirname } from "node:path";
-import { applyEdits, type Edit, insertAt, nodesOf } from "./syntax.js";
+import { applyEdits, type Edit, insertAt, nodesOf } from "../syntax.js";
 
 export function nameDefaultExport(source: string, path: string): string {
   if (dirname(path) !== process.cwd() || !basename(path).startsWith("index.") || !source.includes("default"))

@@ -2,19 +2,20 @@
 
 import { readFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { Shipping } from "../dependencies/choose.js";
+import type { Draft } from "../dependencies/draft.js";
+import { filesOf, isCode, packageFolder, sourcesOf } from "../dependencies/installed.js";
+import { placePackages } from "../dependencies/place.js";
+import { summary } from "../dependencies/summary.js";
+import { includedFiles, type TaskFiles } from "../dependencies/task-files.js";
 import { architectureOf, type Progress } from "../options.js";
-import { includedFiles, type TaskFiles } from "../package/task-files.js";
-import { Shipping } from "../packages/choose.js";
-import { filesOf, isCode, packageFolder, sourcesOf } from "../packages/installed.js";
-import { RUNTIME_SIGNS } from "../packages/needs.js";
-import { placePackages } from "../packages/place.js";
-import { summary } from "../packages/summary.js";
 import type { Recipe } from "./bundle.js";
-import { type Bundled, type BundlerInput, type BundlerMessage, MESSAGE_MARK } from "./bundler.js";
 import { checkBundle } from "./checks.js";
-import { compile } from "./compile.js";
-import { type Draft, makeDraft } from "./draft.js";
+import { makeDraft } from "./draft.js";
+import { compile } from "./emit.js";
+import { RUNTIME_SIGNS } from "./needs.js";
 import { pageGroups } from "./page-groups.js";
+import { type Bundled, type BundlerInput, type BundlerMessage, MESSAGE_MARK } from "./run-compiler.js";
 
 const send = (message: BundlerMessage): void => console.log(`\n${MESSAGE_MARK}${JSON.stringify(message)}`);
 

@@ -4,22 +4,11 @@ import { relative, resolve } from "node:path";
 import type { BuildMetafile, BuildOutput } from "bun";
 import { isOurs } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
-import { packageFolder } from "../packages/installed.js";
+import type { Draft } from "../dependencies/draft.js";
+import { packageFolder } from "../dependencies/installed.js";
 import { bundle, failure, isEntryLoader, type Recipe } from "./bundle.js";
 import { realPathOf, VIRTUAL_HOME } from "./own-source.js";
-import type { PackageImport, Seen } from "./resolution.js";
-
-export interface Draft {
-  /** The files of the user and of packages that the bundler read. */
-  readonly inputs: readonly string[];
-  /** What is left of each of them in the bundle, if anything. */
-  readonly modules: ReadonlyMap<string, string>;
-  readonly imports: readonly PackageImport[];
-  /** Files of packages that Node would load, and that the bundler cannot take. */
-  readonly unbundlable: readonly string[];
-  /** Set if there is no bundle. */
-  readonly problem?: UserError;
-}
+import type { Seen } from "./resolution.js";
 
 export async function makeDraft(recipe: Recipe): Promise<Draft> {
   const seen: Seen = { imports: [], missing: [], unbundlable: [] };

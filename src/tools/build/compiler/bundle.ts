@@ -3,13 +3,13 @@
 import { basename, dirname, join, relative } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { UserError } from "../../user-error.js";
+import { type Installed, packageFolder } from "../dependencies/installed.js";
 import type { ProgramOptions, Target } from "../options.js";
-import { type Installed, packageFolder } from "../packages/installed.js";
-import { amendmentsOf, RUNTIME_SIGNS } from "../packages/needs.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { followCreatedRequire } from "./created-require.js";
 import { nameDefaultExport } from "./default-name.js";
 import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
+import { amendmentsOf, RUNTIME_SIGNS } from "./needs.js";
 import { ownSource, ownSpecifier } from "./own-source.js";
 import { markInstalled, packageResolution, type Seen } from "./resolution.js";
 
