@@ -1,9 +1,9 @@
 // The least Runtime API that can time a runtime from outside.
 
+import { mean, percentile } from "../src/tools/compare/statistics.js";
 import { lambdaVariables } from "../src/tools/emulator/lambda-variables.js";
 import { residentMB } from "../src/tools/emulator/resident-memory.js";
 import { accept, close, cpuUs, firstReadable, listenOnLoopback, read, writeAll } from "./libc.js";
-import { mean, percentile } from "./statistics.js";
 
 export interface Program {
   readonly command: readonly string[];

@@ -6,11 +6,11 @@ import { $ } from "bun";
 import { PLATFORMS } from "../src/tools/build/artifacts/image/base.js";
 import { blobOf, blobPath, describe, MEDIA } from "../src/tools/build/artifacts/image/format.js";
 import { architectureOf, HOST_TARGET, PACKAGINGS } from "../src/tools/build/options.js";
+import { median } from "../src/tools/compare/statistics.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
 import { megabytes } from "../src/tools/size.js";
 import { table } from "./report.js";
-import { median } from "./statistics.js";
 
 const EDITS = 3;
 const FILES = { single: ["function.zip"], shared: ["function.zip", "layer.zip"], image: ["image.tar"] };

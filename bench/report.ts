@@ -1,8 +1,8 @@
 // The results as Markdown.
 
+import { spread } from "../src/tools/compare/statistics.js";
 import { FIGURES, type Figure, type Results } from "./results.js";
 import { PEER, RUNTIMES, type Runtime } from "./runtimes.js";
-import { spread } from "./statistics.js";
 
 export function rounded(value: number): string {
   return value.toFixed(value < 100 && !Number.isInteger(value) ? 1 : 0);

@@ -1,5 +1,5 @@
+import { median } from "../src/tools/compare/statistics.js";
 import type { Runtime } from "./runtimes.js";
-import { median } from "./statistics.js";
 
 export const FIGURES = {
   coldStorageMs: "Cold storage ms",

@@ -6,14 +6,16 @@ import { acceptStandInSockets } from "../src/handlers/node/stand-in-sockets.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
 import { becomeBunIfChild } from "./children.js";
 import { start } from "./start.js";
-import { enterTaskRoot, exposeTaskPaths, requireFromStackFrames } from "./task-root.js";
+import { enterTaskRoot, exposeTask, requireFromStackFrames } from "./task-root.js";
 
 becomeBunIfChild();
 
 // Not awaited: a pending top-level await would hide from the runtime that the event loop is empty.
 void start(async () => {
   const root = enterTaskRoot();
-  exposeTaskPaths(root);
+  exposeTask(root);
+  if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./scripts.js")).loadScript });
+  if (BUNSTRAP_SHIPS_MODULES) (await import("./compiled-modules.js")).useCompiledModules();
   // Tracers name the function after it, and Lambda gives a custom runtime's no meaning.
   if (!process.env._HANDLER?.includes("."))
     process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;

@@ -4,6 +4,31 @@ declare module "bunstrap:entry" {
   export function loadEntry(): Promise<unknown>;
 }
 
+declare module "bunstrap:modules" {
+  /** The compiled modules, by their paths in the task root. */
+  const table: {
+    readonly scripts: Readonly<Record<string, number>>;
+    readonly esModules: Readonly<Record<string, readonly [output: string, hasDefault: boolean]>>;
+  };
+  export default table;
+}
+
+/** What the build rewrites `__dirname`, `import.meta.url` and their kin to. */
+interface ModulePaths {
+  readonly dir: string;
+  readonly path: string;
+  readonly url: string;
+}
+
+/** The paths of the executable in the task root, and those of any other file there. */
+declare const bunstrapTask: ModulePaths & { of(name: string): ModulePaths };
+
+/** Where the compiled code lies: inside the executable, or in a folder for a local run. */
+declare const BUNSTRAP_CODE_FOLDER: string;
+/** Whether there are scripts, and whether they have bytecode. */
+declare const BUNSTRAP_SCRIPTS: boolean;
+declare const BUNSTRAP_BYTECODE: boolean;
+declare const BUNSTRAP_SHIPS_MODULES: boolean;
 /** The entry's name, without its folder and extension. */
 declare const BUNSTRAP_MODULE: string;
 /** The export to serve, or "" for the usual ones. */

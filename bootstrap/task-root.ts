@@ -1,10 +1,3 @@
-/** The build rewrites `__dirname`, `import.meta.url` and their kin to read this global. */
-interface TaskPaths {
-  readonly dir: string;
-  readonly path: string;
-  readonly url: string;
-}
-
 /** Makes the task root the working directory, where Bun looks for external packages. */
 export function enterTaskRoot(): string {
   // The shared Bun gets the code file as an argument, which a single executable would not see.
@@ -21,22 +14,24 @@ export function enterTaskRoot(): string {
   return process.cwd();
 }
 
-export function exposeTaskPaths(root: string): void {
-  const of = (file: string): TaskPaths => {
-    const path = `${root}/${file}`;
-    return {
-      dir: path.slice(0, path.lastIndexOf("/")),
-      path,
-      get url() {
-        return Bun.pathToFileURL(path).href;
-      },
-    };
+function pathsOf(path: string): ModulePaths {
+  return {
+    dir: path.slice(0, path.lastIndexOf("/")),
+    path,
+    get url() {
+      return Bun.pathToFileURL(path).href;
+    },
   };
-  // With --server, each module asks for its own.
-  Object.defineProperty(globalThis, "bunstrapTask", {
-    value: Object.assign(of("bootstrap"), { of }),
-    configurable: true,
+}
+
+/** Compiled code finds the task root through this global. It must exist before any of the user's code runs. */
+export function exposeTask(root: string): void {
+  const task = Object.defineProperties(pathsOf(`${root}/bootstrap`), {
+    of: { value: (file: string) => pathsOf(`${root}/${file}`) },
+    env: { get: () => process.env },
+    require: { get: () => process.getBuiltinModule("node:module").createRequire(`${root}/bootstrap`) },
   });
+  Object.defineProperty(globalThis, "bunstrapTask", { value: task, configurable: true });
 }
 
 /** A stack frame of bundled code has a relative path, which `createRequire` refuses. Such code lies in the task root. */

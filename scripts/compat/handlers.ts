@@ -1,45 +1,26 @@
 // Compares a handler, built with no flag, with the same one under AWS's Node.js client.
 
-import { basename, dirname, join } from "node:path";
-import { peerCommand } from "../../bench/peer.js";
-import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
+import { join } from "node:path";
+import { localBundle } from "../../src/tools/build/compiler/local-bundle.js";
+import { differences } from "../../src/tools/compare/differences.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
-import { type Observed, observe, type Program, withProjectHidden } from "./observe.js";
-
-export const PROJECT = join(PACKAGE_ROOT, "compat");
-
-/** Returns the packages that went as files, as the build names them. */
-export async function buildInto(outdir: string, args: readonly string[], cwd = PROJECT): Promise<string> {
-  const command = [process.execPath, join(PACKAGE_ROOT, "build.ts"), ...args, "--no-zip", `--outdir=${outdir}`];
-  const build = Bun.spawn(command, { cwd, stdout: "ignore", stderr: "pipe" });
-  const said = await build.stderr.text();
-  if ((await build.exited) !== 0) throw new Error(said.slice(said.indexOf("error:")));
-  return /^Shipped as files: (.*)/m.exec(said)?.[1] ?? "";
-}
-
-/** Node runs neither JSX nor decorators. Only the program's own file is compiled for it. */
-export async function forNode(entry: string): Promise<string> {
-  if (!/\.tsx?$/.test(entry)) return entry;
-  const output = join(PROJECT, ".cache", basename(dirname(entry)), basename(entry).replace(/tsx?$/, "mjs"));
-  const flags = ["--target=node", "--packages=external", `--outfile=${output}`];
-  await Bun.$`${process.execPath} build ${entry} ${flags}`.cwd(PROJECT).env({ NODE_ENV: "production" }).quiet();
-  return output;
-}
-
-async function nodeProgram(entry: string): Promise<Program> {
-  const file = await forNode(entry);
-  const _HANDLER = basename(file).replace(/\w+$/, "handler");
-  const command = [...(await peerCommand()).slice(0, -1), _HANDLER];
-  return { command, cwd: dirname(file), env: { _HANDLER, AWS_EXECUTION_ENV: "AWS_Lambda_nodejs24.x" } };
-}
+import { observe, sameOf, withProjectHidden } from "./observe.js";
+import { buildInto, nodeProgram } from "./programs.js";
+import { type Start, timeStart } from "./starts.js";
 
 export function expectSame(ours: unknown, nodes: unknown): void {
-  if (!Bun.deepEquals(ours, nodes))
-    throw new Error(`differs from Node\n  here: ${JSON.stringify(ours)}\n  Node: ${JSON.stringify(nodes)}`);
+  const lines = differences(ours, nodes).map(({ path, left, right }) => `  ${path}: ${left}, and on Node ${right}`);
+  if (lines.length > 0) throw new Error(["differs from Node", ...lines].join("\n"));
+}
+
+export interface Passed {
+  /** The build's line on what stayed out of the bundle. */
+  readonly shipped: string;
+  readonly start?: Start;
 }
 
 /** Throws if they differ. */
-export async function compareHandler(entry: string, postgres: string): Promise<string> {
+export async function compareHandler(entry: string, postgres: string, isTimed: boolean): Promise<Passed> {
   using outdir = scratchFolder("compat");
   const nodes = await observe(await nodeProgram(entry), postgres).catch((error: Error) => {
     throw new Error(`fails on Node too: ${error.message}`);
@@ -47,12 +28,21 @@ export async function compareHandler(entry: string, postgres: string): Promise<s
   // A tracer that is silent on both would prove nothing.
   if (entry.includes("/tracers/") && nodes.spans.length === 0)
     throw new Error(`delivers no spans on Node\n${nodes.logs.join("\n")}`);
-  const shipped = await buildInto(outdir.path, [entry]);
-  const ours = await observe(
-    { command: withProjectHidden(join(outdir.path, "bootstrap")), cwd: outdir.path },
-    postgres,
-  );
-  const seen = ({ replies, marks, spans }: Observed): object => ({ replies, marks, spans });
-  expectSame(seen(ours), seen(nodes));
-  return shipped;
+  const check = async (flags: readonly string[]): Promise<string> => {
+    const shipped = await buildInto(outdir.path, [entry, ...flags]);
+    const ours = await observe(
+      { command: withProjectHidden(join(outdir.path, "bootstrap")), cwd: outdir.path },
+      postgres,
+    );
+    expectSame(sameOf(ours), sameOf(nodes));
+    return shipped;
+  };
+  // The rules of modules must also hold outside the bundle, and under `invoke`.
+  if (entry.includes("/modules/")) {
+    await check(["--external=*"]);
+    using local = await localBundle({ entry }, { step() {}, warn() {} });
+    expectSame(sameOf(await observe(local, postgres)), sameOf(nodes));
+  }
+  const shipped = await check([]);
+  return { shipped, start: isTimed ? await timeStart(entry, outdir.path, nodes, postgres) : undefined };
 }

@@ -1,18 +1,22 @@
-// bun run compat [name…]. docs/compatibility.md explains it.
+// bun run compat [--time] [name…]. docs/compatibility.md explains it.
 
 import { join } from "node:path";
 import { $ } from "bun";
 import { peerCommand } from "../../bench/peer.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
-import { compareHandler, PROJECT } from "./handlers.js";
+import { compareHandler, type Passed } from "./handlers.js";
 import { startPostgres } from "./postgres.js";
+import { PROJECT } from "./programs.js";
 import { compareServer } from "./servers.js";
+import { describeStart, startSummary, writeStarts } from "./starts-report.js";
 import { KNOWN_FAILURES, type Row, writeTable } from "./table.js";
 
-const AT_ONCE = 2;
+const isTimed = process.argv.includes("--time");
+/** Nothing else may run while a start is timed. */
+const AT_ONCE = isTimed ? 1 : 2;
 
-const filters = process.argv.slice(2);
-const all = ["programs/*/*", "servers/*"].flatMap((pattern) =>
+const filters = process.argv.slice(2).filter((arg) => arg !== "--time");
+const all = ["programs/*/*.*", "servers/*"].flatMap((pattern) =>
   [...new Bun.Glob(pattern).scanSync({ cwd: PROJECT, onlyFiles: false })].sort(),
 );
 const chosen = all.filter((path) => filters.length === 0 || filters.some((filter) => path.includes(filter)));
@@ -24,10 +28,10 @@ await using postgres = await startPostgres();
 
 async function check(path: string): Promise<Row> {
   const [kind = "", name = ""] = path.replace(/^programs\/|\.\w+$/g, "").split("/");
-  const compare = (full: string): Promise<string> =>
-    kind === "servers" ? compareServer(full, name) : compareHandler(full, postgres.url);
+  const compare = (full: string): Promise<Passed> =>
+    kind === "servers" ? compareServer(full, name) : compareHandler(full, postgres.url, isTimed && kind !== "modules");
   const row = await compare(join(PROJECT, path)).then(
-    (shipped): Row => ({ kind, name, shipped }),
+    (passed): Row => ({ kind, name, ...passed }),
     (error: Error): Row => ({ kind, name, shipped: "", problem: error.message }),
   );
   const isExpected = Boolean(row.problem) === name in KNOWN_FAILURES;
@@ -38,7 +42,9 @@ async function check(path: string): Promise<Row> {
     : isExpected
       ? "pass"
       : "FAIL, as it is listed among the known failures:";
-  console.log(`${word} ${kind}/${name}  ${row.problem?.slice(0, 2000) ?? row.shipped}`);
+  console.log(
+    `${word} ${kind}/${name}  ${row.problem?.slice(0, 2000) ?? (row.start ? describeStart(row.start) : row.shipped)}`,
+  );
   if (!isExpected) process.exitCode = 1;
   return row;
 }
@@ -51,7 +57,9 @@ await Promise.all(
   }),
 );
 console.log(`\n${rows.filter(({ problem }) => !problem).length} of ${rows.length} behave as on Node`);
+if (isTimed) console.log(startSummary(rows));
 if (filters.length === 0 && !process.exitCode && !process.env.CI) {
   await writeTable(join(PACKAGE_ROOT, "docs/compatibility.md"), rows);
-  await $`${process.execPath} x biome format --write docs/compatibility.md`.cwd(PACKAGE_ROOT).quiet();
+  if (isTimed) await writeStarts(join(PACKAGE_ROOT, "docs"), rows);
+  await $`${process.execPath} x biome format --write docs`.cwd(PACKAGE_ROOT).quiet();
 }

@@ -2,9 +2,10 @@
 
 import { localAws } from "../../bench/events.js";
 import { urlEvent } from "../../src/tools/dev/url-event.js";
-import { Sandbox, type SandboxOptions } from "../../src/tools/emulator/sandbox.js";
+import type { Outcome } from "../../src/tools/emulator/outcome.js";
+import { type Measurements, Sandbox, type SandboxOptions } from "../../src/tools/emulator/sandbox.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
-import { startMock } from "./mock.js";
+import { type Mock, startMock } from "./mock.js";
 
 export type Program = Pick<SandboxOptions, "command" | "cwd" | "env">;
 
@@ -46,8 +47,12 @@ export function withProjectHidden(executable: string): string[] {
   ];
 }
 
-export async function observe(program: Program, postgres: string): Promise<Observed> {
-  await using mock = await startMock();
+/** What must be the same on both runtimes. */
+export function sameOf({ replies, marks, spans }: Observed): object {
+  return { replies, marks, spans };
+}
+
+function sandboxFor(program: Program, mock: Mock, postgres: string): Promise<Sandbox> {
   const env = {
     ...localAws(mock.url),
     ...QUIET_LIBRARIES,
@@ -63,20 +68,34 @@ export async function observe(program: Program, postgres: string): Promise<Obser
     timeoutMs: PATIENCE_MS,
     initTimeoutMs: PATIENCE_MS,
   };
-  await using lambda = await Sandbox.start(options);
+  return Sandbox.start(options);
+}
+
+async function call(lambda: Sandbox): Promise<Outcome & Measurements> {
   const request = new Request("http://shop.example/hi", {
     method: "POST",
     body: '{"name":"Ada"}',
     headers: { "content-type": "application/json" },
   });
-  const event = await urlEvent(request, "id");
-  const replies: unknown[] = [];
-  for (const _ of ["cold", "warm"]) {
-    const outcome = await lambda.invoke(event, { traceId: SAMPLED });
-    if (outcome.error)
-      throw new Error([`${outcome.error.errorType}: ${outcome.error.errorMessage}`, ...lambda.logs].join("\n"));
-    replies.push(JSON.parse(outcome.text(), (key, value) => (key === "date" ? undefined : value)));
-  }
+  const outcome = await lambda.invoke(await urlEvent(request, "id"), { traceId: SAMPLED });
+  if (!outcome.error) return outcome;
+  throw new Error([`${outcome.error.errorType}: ${outcome.error.errorMessage}`, ...lambda.logs].join("\n"));
+}
+
+/** From the spawn to the end of the first call. */
+export async function startMs(program: Program, postgres: string): Promise<number> {
+  await using mock = await startMock();
+  await using lambda = await sandboxFor(program, mock, postgres);
+  const { initMs = 0, durationMs } = await call(lambda);
+  return initMs + durationMs;
+}
+
+export async function observe(program: Program, postgres: string): Promise<Observed> {
+  await using mock = await startMock();
+  await using lambda = await sandboxFor(program, mock, postgres);
+  const replies = [await call(lambda), await call(lambda)].map((outcome): unknown =>
+    JSON.parse(outcome.text(), (key, value) => (key === "date" ? undefined : value)),
+  );
   // X-Ray sends its last segment just after the reply.
   await Bun.sleep(100);
   // Datadog's spans for connections depend on which ones were kept alive.

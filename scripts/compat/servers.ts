@@ -7,8 +7,9 @@ import { freePort } from "../../src/handlers/web/server/listeners.js";
 import { urlEvent } from "../../src/tools/dev/url-event.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
-import { buildInto, expectSame, forNode, PROJECT } from "./handlers.js";
+import { expectSame, type Passed } from "./handlers.js";
 import { QUIET_LIBRARIES, withProjectHidden } from "./observe.js";
+import { buildInto, forNode, PROJECT } from "./programs.js";
 
 /** Full-stack projects: the tool that builds each, what it writes, and where its static files are. */
 const BUILT: Readonly<
@@ -86,7 +87,7 @@ async function askThroughLambda(folder: string): Promise<object[]> {
 }
 
 /** Throws if they differ. */
-export async function compareServer(path: string, name: string): Promise<string> {
+export async function compareServer(path: string, name: string): Promise<Passed> {
   using outdir = scratchFolder("compat");
   const [node = ""] = await peerCommand();
   const built = BUILT[name];
@@ -103,5 +104,5 @@ export async function compareServer(path: string, name: string): Promise<string>
     cwd,
   );
   for (const [index, result] of (await askThroughLambda(outdir.path)).entries()) expectSame(result, expected[index]);
-  return shipped;
+  return { shipped };
 }

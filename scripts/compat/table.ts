@@ -1,10 +1,10 @@
 // The results, as the docs show them.
 
-export interface Row {
+import type { Passed } from "./handlers.js";
+
+export interface Row extends Passed {
   readonly kind: string;
   readonly name: string;
-  /** The build's line on what went as files. */
-  readonly shipped: string;
   readonly problem?: string;
 }
 
@@ -30,7 +30,7 @@ export async function writeTable(path: string, rows: readonly Row[]): Promise<vo
   });
   const passed = rows.filter(({ problem }) => !problem).length;
   const table = [
-    "| Kind | Pass, all bundled | Pass, with packages as files | Fail |",
+    "| Kind | Pass, all bundled | Pass, with compiled modules | Fail |",
     "| --- | --- | --- | --- |",
     ...lines,
   ];

@@ -1,5 +1,5 @@
 import assert from "node:assert";
-import { median } from "../../bench/statistics.js";
+import { median } from "../../src/tools/compare/statistics.js";
 import { residentMB } from "../../src/tools/emulator/resident-memory.js";
 
 const SAMPLES = 200;

@@ -45,7 +45,7 @@ test.each([
 ])("a package that %s goes as files (%#)", async (reason, main, manifest) => {
   const files = { ...DATA, "work.js": 'postMessage("ok");', "plain.cjs": DATA["other.js"] };
   const { result, said } = await resultOf({ "index.ts": uses("odd"), ...pkg("odd", main, manifest, files) });
-  expect([result, said]).toEqual(["ok", expect.stringContaining(`Shipped as files: odd (${reason})`)]);
+  expect([result, said]).toEqual(["ok", expect.stringContaining(`Kept out of the bundle: odd (${reason})`)]);
 });
 
 test("a sign in a message or in unused code ships nothing, and a missing optional package throws when it is loaded", async () => {

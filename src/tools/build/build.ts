@@ -5,10 +5,12 @@ import { join } from "node:path";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
 import { ARCHIVES, archive, type Packaged } from "./artifacts/archives.js";
+import { bunOfCodeFile } from "./artifacts/code-command.js";
 import type { ZipEntry } from "./artifacts/zip.js";
-import { type Bundled, runBundler } from "./compiler/run-compiler.js";
+import { type Compiled, runCompiler } from "./compiler/run-compiler.js";
 import { replaceShippedFiles } from "./dependencies/task-files.js";
 import { sharedCode, sharedExecutable, singleExecutable, warnIfUnprofiled } from "./executable/executable.js";
+import { activateScripts } from "./executable/scripts.js";
 import type { BuildOptions, Progress } from "./options.js";
 
 export interface Built extends Packaged {
@@ -21,7 +23,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   const { target, outdir } = options;
   using scratch = scratchFolder("build");
   progress.step(`Compiling for ${target}`);
-  const bundled = await runBundler({ options, target, scratch: scratch.path, outdir }, progress);
+  const bundled = await runCompiler({ options, target, scratch: scratch.path, outdir }, progress);
   for (const line of bundled.notes) progress.note?.(line);
   const code = bundled.code.map((name): ZipEntry => {
     const compiled = readFileSync(join(scratch.path, name));
@@ -36,6 +38,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   if (taken) throw new UserError(`The build would overwrite your own ${taken.name}. Choose another --outdir`);
   const packaged = await archive(entries, options, progress);
 
+  const heldCodeFile = bunOfCodeFile(join(outdir, "bootstrap")) !== undefined;
   mkdirSync(outdir, { recursive: true });
   replaceShippedFiles(outdir, files);
   for (const { name, content, executable } of code)
@@ -44,7 +47,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
     const content = packaged.archives[name];
     // An archive from an earlier build would no longer match the code beside it.
     if (content) replaceFile(join(outdir, name), content, 0o644);
-    else if (isStale(name, options)) rmSync(join(outdir, name), { force: true });
+    else if (isStale(name, options, heldCodeFile)) rmSync(join(outdir, name), { force: true });
   }
   return {
     ...packaged,
@@ -53,7 +56,13 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   };
 }
 
-function toExecutable(compiled: Buffer, { groups }: Bundled, options: BuildOptions, progress: Progress): Buffer {
+function toExecutable(
+  compiled: Buffer,
+  { groups, hasScripts }: Compiled,
+  options: BuildOptions,
+  progress: Progress,
+): Buffer {
+  if (hasScripts) activateScripts(compiled);
   warnIfUnprofiled(compiled, options, progress);
   if (!options.entry) return sharedExecutable(compiled, "zip", options);
   return (options.package ?? "single") === "single"
@@ -61,9 +70,13 @@ function toExecutable(compiled: Buffer, { groups }: Bundled, options: BuildOptio
     : sharedCode(compiled, groups, options);
 }
 
-/** The layer and a single function can be built into one folder, and each keeps the other's zip. */
-function isStale(name: (typeof ARCHIVES)[number], { entry, package: packaging = "single" }: BuildOptions): boolean {
-  return name === "layer.zip" ? !entry || packaging !== "single" : Boolean(entry);
+/** `--layer` leaves a function's archives alone, and a single function leaves the zip of a `--layer` build. */
+function isStale(
+  name: (typeof ARCHIVES)[number],
+  { entry, package: packaging = "single" }: BuildOptions,
+  heldCodeFile: boolean,
+): boolean {
+  return name === "layer.zip" ? !entry || packaging !== "single" || heldCodeFile : Boolean(entry);
 }
 
 function readEntry([name, source]: readonly [string, string]): ZipEntry {

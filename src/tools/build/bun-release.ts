@@ -1,5 +1,6 @@
 // The Bun that compiles and runs a function. Bytecode fits only the version that wrote it.
 
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../user-error.js";
 import { download } from "./download.js";
@@ -22,13 +23,20 @@ export async function hostBun(version: string | undefined, progress: Progress): 
   return fetchBun(version, process.platform, process.arch, progress);
 }
 
-/** The executable for Lambda. Undefined leaves it to the compiler, which has its own or fetches it. */
+/** The executable for Lambda. The compiler could fetch it too, but only into a cache in the home folder. */
 export async function targetBun(
   version: string | undefined,
   architecture: Architecture,
   progress: Progress,
-): Promise<string | undefined> {
-  return !version || version === Bun.version ? undefined : fetchBun(version, "linux", architecture, progress);
+): Promise<string> {
+  const wanted = version ?? Bun.version;
+  const isRunning =
+    wanted === Bun.version && process.platform === "linux" && process.arch === architecture && !isOnMusl();
+  return isRunning ? process.execPath : fetchBun(wanted, "linux", architecture, progress);
+}
+
+function isOnMusl(): boolean {
+  return readFileSync("/proc/self/maps", "latin1").includes("/ld-musl-");
 }
 
 async function fetchBun(version: string, system: string, architecture: string, progress: Progress): Promise<string> {

@@ -30,6 +30,8 @@ export interface ProgramOptions {
   readonly bun?: string | undefined;
   /** Default: single. */
   readonly package?: Packaging | undefined;
+  /** For an image: a registry reference, or `oci:FOLDER`. */
+  readonly base?: string | undefined;
 }
 
 export interface BuildOptions extends ProgramOptions {
@@ -37,8 +39,6 @@ export interface BuildOptions extends ProgramOptions {
   readonly outdir: string;
   readonly zip: boolean;
   readonly pack: boolean;
-  /** For an image: a registry reference, or `oci:FOLDER`. */
-  readonly base?: string | undefined;
 }
 
 export interface Progress {

@@ -8,11 +8,16 @@ import { UNZIPPED_LIMIT, unzippedSize, type ZipEntry, zip } from "./zip.js";
 
 export const ARCHIVES = ["function.zip", "layer.zip", "image.tar"] as const;
 
+/** Near enough, for a build that writes no layer.zip. */
+const SHARED_BUN_BYTES = 126_000_000;
+
 export interface Packaged {
   readonly archives: Partial<Record<(typeof ARCHIVES)[number], Uint8Array>>;
   readonly image?: Image;
   /** Without the shared Bun. */
   readonly unzippedBytes: number;
+  /** False for a folder that is too large to be deployed as a zip. */
+  readonly fitsZip?: boolean;
 }
 
 export async function archive(
@@ -26,16 +31,16 @@ export async function archive(
     const image = await makeImage(entries, options, progress);
     return { archives: { "image.tar": await imageTar(image) }, image, unzippedBytes };
   }
-  if (!options.zip) return { archives: {}, unzippedBytes };
-
-  const layer = options.package === "shared" || isSharedLayer(options) ? await layerZip(options, progress) : undefined;
+  const hasLayer = options.package === "shared" || isSharedLayer(options);
+  const layer = hasLayer && options.zip ? await layerZip(options, progress) : undefined;
   if (layer && !options.entry) return { archives: { "layer.zip": layer }, unzippedBytes };
-  const total = unzippedBytes + (layer ? unzippedSize(layer) : 0);
-  if (total >= UNZIPPED_LIMIT) {
-    throw new UserError(
-      `The function has ${total} bytes${layer ? " with its layer" : ""}, and Lambda takes under ${UNZIPPED_LIMIT}. Ship less, or use --package=image`,
-    );
-  }
+  const total = unzippedBytes + (layer ? unzippedSize(layer) : options.package === "shared" ? SHARED_BUN_BYTES : 0);
+  const tooLarge = `The function has ${layer || !hasLayer ? "" : "about "}${total} bytes${hasLayer ? " with its layer" : ""}, and Lambda takes under ${UNZIPPED_LIMIT} from a zip. Ship less, or use --package=image`;
+  if (total >= UNZIPPED_LIMIT && options.zip) throw new UserError(tooLarge);
+  // The folder may still be meant for an image of the user's own.
+  if (total >= UNZIPPED_LIMIT) progress.warn(tooLarge);
+  if (!options.zip) return { archives: {}, unzippedBytes, fitsZip: total < UNZIPPED_LIMIT };
+
   progress.step("Zipping");
   const name = options.entry ? "function.zip" : "layer.zip";
   return { archives: { "layer.zip": layer, [name]: zip(entries, progress) }, unzippedBytes };

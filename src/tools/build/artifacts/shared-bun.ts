@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { cached, cachedBytes } from "../../cache.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { scratchFolder } from "../../scratch.js";
-import { runBundler } from "../compiler/run-compiler.js";
+import { runCompiler } from "../compiler/run-compiler.js";
 import { requirePackage } from "../dependencies/installed.js";
 import { filesUnder } from "../dependencies/task-files.js";
 import { sharedExecutable } from "../executable/executable.js";
@@ -32,7 +32,7 @@ export function sharedBun(home: "zip" | "image", options: SharedBunOptions, prog
     progress.step("Preparing the shared Bun, once");
     using scratch = scratchFolder("bun");
     const { bun, target } = options;
-    await runBundler({ options: { entry: undefined, bun }, target, scratch: scratch.path }, progress);
+    await runCompiler({ options: { entry: undefined, bun }, target, scratch: scratch.path }, progress);
     return sharedExecutable(readFileSync(join(scratch.path, "bootstrap")), home, options);
   });
 }

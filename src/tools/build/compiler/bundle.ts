@@ -6,15 +6,23 @@ import { UserError } from "../../user-error.js";
 import { type Installed, packageFolder } from "../dependencies/installed.js";
 import type { ProgramOptions, Target } from "../options.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
+import { type CompiledModules, NO_MODULES } from "./compiled-modules.js";
 import { followCreatedRequire } from "./created-require.js";
 import { nameDefaultExport } from "./default-name.js";
+import { forwarders } from "./forwarders.js";
 import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
 import { amendmentsOf, RUNTIME_SIGNS } from "./needs.js";
 import { ownSource, ownSpecifier } from "./own-source.js";
-import { markInstalled, packageResolution, type Seen } from "./resolution.js";
+import { markInstalled, nothingSeen, packageResolution } from "./resolution.js";
 
 const SHOWN_PROBLEMS = 3;
-const SWITCHES = ["BUNSTRAP_FETCHES", ...Object.keys(RUNTIME_SIGNS)];
+const SWITCHES = [
+  "BUNSTRAP_FETCHES",
+  "BUNSTRAP_SCRIPTS",
+  "BUNSTRAP_BYTECODE",
+  "BUNSTRAP_SHIPS_MODULES",
+  ...Object.keys(RUNTIME_SIGNS),
+];
 const ENTRY_LOADER = ".bunstrap-entry.js";
 
 export interface Recipe {
@@ -23,24 +31,30 @@ export interface Recipe {
   readonly target: Target | undefined;
   readonly isShipped: (found: Installed) => boolean;
   readonly isIncluded: (file: string) => boolean;
-  /** What the last draft has shown: the code that is left of each module, and what the runtime must prepare for. */
-  readonly known?: {
-    readonly modules: ReadonlyMap<string, string>;
-    readonly switches: Readonly<Record<string, boolean>>;
-  };
+  /** Undefined for a draft. */
+  readonly known?: Known;
 }
 
-export function bundle(
-  recipe: Recipe,
-  config: Partial<BuildConfig>,
-  seen: Seen = { imports: [], missing: [], unbundlable: [] },
-): Promise<BuildOutput> {
+/** What the last draft has shown, and what has been compiled since. */
+export interface Known {
+  /** The code that is left of each bundled module. */
+  readonly modules: ReadonlyMap<string, string>;
+  /** What the runtime must prepare for. */
+  readonly switches: Readonly<Record<string, boolean>>;
+  /** The stubs that take the place of sloppy modules. */
+  readonly stubs: ReadonlyMap<string, string>;
+  readonly compiled: CompiledModules;
+}
+
+export function bundle(recipe: Recipe, config: Partial<BuildConfig>, seen = nothingSeen()): Promise<BuildOutput> {
   const { options, target, known } = recipe;
   const { entry } = options;
   const isForNode = target === "node";
   const program = isForNode ? "node" : entry ? "function" : "layer";
+  // The bundler puts these in as text, where any module's own `process` or `globalThis` would capture them.
+  const env = entry ? "bunstrapTask.env" : "globalThis.process.env";
   return Bun.build({
-    entrypoints: [`bunstrap:bootstrap/${program}.ts`],
+    entrypoints: [`bunstrap:bootstrap/${program}.ts`, ...(known?.compiled.entrypoints ?? [])],
     root: process.cwd(),
     target: isForNode ? "node" : "bun",
     format: "esm",
@@ -48,23 +62,29 @@ export function bundle(
     splitting: !isForNode,
     // Names stay, because they are the error types and stack frames that people read.
     minify: { whitespace: true, syntax: true, identifiers: false, keepNames: true },
+    // With its folder, a name would hold the builder's own path.
+    naming: { entry: "[name].[ext]" },
     sourcemap: "linked",
     metafile: true,
     env: "disable",
     throw: false,
     plugins: entry
       ? [
+          known?.compiled.plugin ?? NO_MODULES,
+          forwarders,
           entryLoader(entry, Boolean(known && options.unbundled)),
           ownSource(false),
           packageResolution(recipe.isShipped, isForNode, seen),
           amendments(recipe),
         ]
       : [ownSource(true)],
+    ...config,
     define: {
+      BUNSTRAP_CODE_FOLDER: JSON.stringify("/$bunfs/root"),
       ...(entry && TASK_ROOT_DEFINES),
       // Bun would bake these in, whatever `env` says.
-      "process.env.NODE_ENV": "process.env.NODE_ENV",
-      "process.env.BUN_ENV": "process.env.BUN_ENV",
+      "process.env.NODE_ENV": `${env}.NODE_ENV`,
+      "process.env.BUN_ENV": `${env}.BUN_ENV`,
       BUNSTRAP_HANDLER: JSON.stringify((entry && options.handler) || ""),
       BUNSTRAP_MODULE: JSON.stringify(basename(entry ?? "").split(".")[0]),
       BUNSTRAP_SERVER: String(options.server ?? false),
@@ -73,8 +93,8 @@ export function bundle(
       ...Object.fromEntries(SWITCHES.map((name) => [name, String(known?.switches[name] ?? true)])),
       BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
+      ...config.define,
     },
-    ...config,
   });
 }
 
@@ -96,26 +116,29 @@ function entryLoader(entry: string, isUnbundled: boolean): BunPlugin {
   };
 }
 
-function amendments({ options, known, target, isIncluded }: Recipe): BunPlugin {
+/** What the user's own modules need in order to mean in the bundle what they meant as files. */
+export function amendOwnModule(source: string, path: string, { options, isIncluded }: Recipe): string {
+  if (packageFolder(path)) return source;
+  const followed = followCreatedRequire(source, path, isIncluded);
+  return options.server ? asServerModule(followed, path, path === options.entry) : followed;
+}
+
+function amendments(recipe: Recipe): BunPlugin {
+  const { known, target } = recipe;
+  const amend = (source: string, path: string): string => {
+    const code = known?.modules.get(path);
+    const names = namesBeforeRenaming(code ?? "");
+    const named = nameDefaultExport(names.size > 0 ? keepNames(source, path, names) : source, path);
+    const tunings = target === "node" ? [] : amendmentsOf(path, code !== undefined);
+    return tunings.reduce((text, tune) => tune(text), amendOwnModule(named, path, recipe));
+  };
   return {
     name: "amendments",
     setup(build) {
       build.onLoad({ filter: /\.[cm]?[jt]sx?$/ }, async ({ path, loader }) => {
-        const code = known?.modules.get(path);
-        const names = namesBeforeRenaming(code ?? "");
-        const steps = [
-          ...(names.size > 0 ? [(source: string): string => keepNames(source, path, names)] : []),
-          ...(packageFolder(path) ? [] : [(source: string): string => followCreatedRequire(source, path, isIncluded)]),
-          (source: string): string => nameDefaultExport(source, path),
-          ...(options.server && !packageFolder(path)
-            ? [(source: string): string => asServerModule(source, path, path === options.entry)]
-            : []),
-          ...(target === "node"
-            ? []
-            : [...amendmentsOf(path, code !== undefined), (source: string): string => markInstalled(source, path)]),
-        ];
         const source = await Bun.file(path).text();
-        const contents = steps.reduce((text, step) => step(text), source);
+        const amended = known?.stubs.get(path) ?? amend(source, path);
+        const contents = target === "node" ? amended : markInstalled(amended, path);
         return contents === source ? undefined : { contents, loader };
       });
     },

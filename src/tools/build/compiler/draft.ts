@@ -6,19 +6,27 @@ import { isOurs } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { Draft } from "../dependencies/draft.js";
 import { packageFolder } from "../dependencies/installed.js";
+import type { Import } from "../dependencies/module-facts.js";
 import { bundle, failure, isEntryLoader, type Recipe } from "./bundle.js";
 import { realPathOf, VIRTUAL_HOME } from "./own-source.js";
-import type { Seen } from "./resolution.js";
+import { nothingSeen, withoutMark } from "./resolution.js";
 
 export async function makeDraft(recipe: Recipe): Promise<Draft> {
-  const seen: Seen = { imports: [], missing: [], unbundlable: [] };
+  const seen = nothingSeen();
   const built = await bundle(recipe, { minify: { syntax: true, keepNames: true }, sourcemap: "none" }, seen);
   if (!built.success) {
     const errors = built.logs.filter(
       (log) => log.level === "error" && !("specifier" in log && /^[^./#]/.test(log.specifier)),
     );
     const unbundlable = errors.map(({ position }) => resolve(position?.file ?? "")).filter(packageFolder);
-    return { inputs: [], modules: new Map(), imports: seen.imports, unbundlable, problem: failure(built) };
+    return {
+      inputs: [],
+      modules: new Map(),
+      followed: new Map(),
+      imports: seen.imports,
+      unbundlable,
+      problem: failure(built),
+    };
   }
   const metafile = built.metafile as BuildMetafile;
   const modules = await modulesOf(built, metafile);
@@ -33,14 +41,21 @@ export async function makeDraft(recipe: Recipe): Promise<Draft> {
       .map((path) => resolve(path))
       .filter(isTheirs),
     modules,
+    followed: followedImports(metafile),
     imports: seen.imports,
     // The bundler would lift such an import to where it fails the whole function.
     unbundlable: [...seen.unbundlable, ...missing.map(({ importer }) => importer)],
+    problem: seen.problems[0] === undefined ? undefined : new UserError(seen.problems[0]),
   };
 }
 
 function isTheirs(path: string): boolean {
-  return !isOurs(realPathOf(path)) && !path.startsWith(VIRTUAL_HOME) && !isEntryLoader(path);
+  return (
+    !isOurs(realPathOf(path)) &&
+    !path.startsWith(VIRTUAL_HOME) &&
+    !isEntryLoader(path) &&
+    !path.endsWith("bunstrap:modules")
+  );
 }
 
 /** Unless it minifies white space, the bundler puts a comment with its path above each module. */
@@ -59,6 +74,14 @@ async function modulesOf({ outputs }: BuildOutput, { inputs }: BuildMetafile): P
     }
   }
   return modules;
+}
+
+function followedImports({ inputs }: BuildMetafile): Map<string, Import[]> {
+  const toImport = ({ original, path, kind }: BuildMetafile["inputs"][string]["imports"][number]): Import => ({
+    specifier: withoutMark(original ?? path),
+    kind: kind.startsWith("require") ? "require" : "import",
+  });
+  return new Map(Object.entries(inputs).map(([path, { imports }]) => [resolve(path), imports.map(toImport)]));
 }
 
 function loadedAtStart({ inputs }: BuildMetafile, entry: string): Set<string> {

@@ -2,9 +2,12 @@
 
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { packageFolder, readManifest } from "../dependencies/installed.js";
+import type { Draft } from "../dependencies/draft.js";
+import { packageFolder, pathFromPackageName, readManifest } from "../dependencies/installed.js";
+import type { TaskFiles } from "../dependencies/task-files.js";
 import { profiledBuns } from "../executable/profile.js";
 
+const HANDLER_PACKAGE = "@smithy/node-http-handler";
 /** Hashes of `HANDLER_FILES`, for the releases of @smithy/node-http-handler that the lean way has been compared with. */
 const KNOWN_HANDLERS = ["00b85c0a708c", "ba33d5bfb978", "c0a32622530f", "499aa3d91790"];
 const HANDLER_FILES = [
@@ -33,4 +36,19 @@ export function isKnownHandler(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** Says when a function has the SDK and does not get the tuning. */
+export function tuningNotes({ modules }: Draft, files: TaskFiles): string[] {
+  const advice = "Its calls work, and take more time";
+  if (files.has(`node_modules/${HANDLER_PACKAGE}/package.json`))
+    return [`The AWS SDK is not tuned, as it is kept out of the bundle. ${advice}`];
+  const handler = [...modules.keys()].find(
+    (path) => pathFromPackageName(path) === `${HANDLER_PACKAGE}/dist-es/node-http-handler.js`,
+  );
+  if (!handler || isKnownHandler(handler)) return [];
+  const unknown = profiledBuns().includes(Bun.version)
+    ? `${HANDLER_PACKAGE} ${readManifest(packageFolder(handler) as string).version}`
+    : `Bun ${Bun.version}`;
+  return [`The AWS SDK's requests are not tuned, as bunstrap has not been tested with ${unknown}. ${advice}`];
 }

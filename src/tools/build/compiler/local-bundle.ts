@@ -6,7 +6,7 @@ import { scratchFolder } from "../../scratch.js";
 import { hostBun } from "../bun-release.js";
 import { copyInto } from "../dependencies/task-files.js";
 import type { ProgramOptions, Progress } from "../options.js";
-import { BUN_FLAGS, runBundler } from "./run-compiler.js";
+import { BUN_FLAGS, runCompiler } from "./run-compiler.js";
 
 export interface LocalBundle extends Disposable {
   readonly command: readonly string[];
@@ -25,7 +25,7 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
       target: undefined,
       scratch: scratch.path,
     };
-    const { code, files, sources } = await runBundler(task, progress);
+    const { code, files, sources } = await runCompiler(task, progress);
     copyInto(scratch.path, new Map(files));
     const tsconfig = existsSync("tsconfig.json") ? [`--tsconfig-override=${resolve("tsconfig.json")}`] : [];
     const command = [

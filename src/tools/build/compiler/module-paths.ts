@@ -16,13 +16,13 @@ const TASK_PATHS: Readonly<Record<string, string>> = {
 
 /** By default they are the task root, in every module. */
 export const TASK_ROOT_DEFINES = Object.fromEntries(
-  Object.entries(TASK_PATHS).map(([name, key]) => [name, `globalThis.bunstrapTask.${key}`]),
+  Object.entries(TASK_PATHS).map(([name, key]) => [name, `bunstrapTask.${key}`]),
 );
 
 /** A server finds its static files from where its modules lie, so with --server each keeps its path from the project. */
 export function asServerModule(source: string, path: string, isEntry: boolean): string {
   if (!/__dirname|__filename|import\.meta|require\.main/.test(source)) return source;
-  const own = `globalThis.bunstrapTask.of(${JSON.stringify(relative(".", path).replaceAll("\\", "/"))})`;
+  const own = `bunstrapTask.of(${JSON.stringify(relative(".", path).replaceAll("\\", "/"))})`;
   const nodes = nodesOf(source, path);
   const declared = nodes.flatMap(([node]) => namesBoundBy(node));
   const edits = nodes.flatMap(([node, parent]): Edit[] => {

@@ -35,7 +35,7 @@ const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.re
 
 const NEEDS: readonly Need[] = [
   {
-    // The SDK's ES modules are the same code as its CommonJS, and shake down to three quarters of it.
+    // These shake down to less code.
     file: /^@(aws-sdk|smithy)\/[^/]+\/dist-cjs\//,
     instead: (path) => path.replace(/([\\/])dist-cjs(?=[\\/])/, "$1dist-es"),
   },

@@ -1,13 +1,17 @@
 // Runs the bundler in a process of its own: on the function's Bun, beside other builds, and with
 // no memory of a package that was missing a moment ago.
 
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { cached } from "../../cache.js";
 import { UserError } from "../../user-error.js";
 import { hostBun, targetBun } from "../bun-release.js";
 import type { GroupName } from "../executable/groups.js";
+import { hollowBun } from "../executable/hollow.js";
+import { profiledBuns } from "../executable/profile.js";
 import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
 
-export interface BundlerTask {
+export interface CompilerTask {
   readonly options: ProgramOptions;
   /** Undefined makes a bundle for this machine's own Bun. */
   readonly target: Target | undefined;
@@ -17,7 +21,7 @@ export interface BundlerTask {
   readonly outdir?: string;
 }
 
-export interface Bundled {
+export interface Compiled {
   /** The files in the scratch folder. The entry point comes first. */
   readonly code: readonly string[];
   /** What ships beside them: a path in the task root, and the file that goes there. */
@@ -27,26 +31,27 @@ export interface Bundled {
   /** Lines for the user, on where its packages went. */
   readonly notes: readonly string[];
   readonly groups: readonly GroupName[];
+  /** Whether the executable has scripts that are still to be activated. */
+  readonly hasScripts: boolean;
 }
 
-export interface BundlerInput extends BundlerTask {
+export interface CompilerInput extends CompilerTask {
   readonly executablePath: string | undefined;
 }
 
-export type BundlerMessage =
+export type CompilerMessage =
   | { readonly say: "step" | "warn"; readonly text: string }
-  | { readonly result: Bundled }
+  | { readonly result: Compiled }
   | { readonly problem: string };
 
 /** A function must not depend on stray files or on installs at run time, and neither must its build. */
 export const BUN_FLAGS = ["--no-install", "--no-env-file"];
 
-export async function runBundler(task: BundlerTask, progress: Progress): Promise<Bundled> {
+export async function runCompiler(task: CompilerTask, progress: Progress): Promise<Compiled> {
   const { options, target } = task;
   const bun = await hostBun(options.bun, progress);
-  const executablePath =
-    target && target !== "node" ? await targetBun(options.bun, architectureOf(target), progress) : undefined;
-  const input: BundlerInput = { ...task, executablePath };
+  const executablePath = target && target !== "node" ? await bunToCompileInto(options, target, progress) : undefined;
+  const input: CompilerInput = { ...task, executablePath };
   const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "child-process.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),
     // These would decide how JSX is compiled, and where packages are found.
@@ -58,13 +63,22 @@ export async function runBundler(task: BundlerTask, progress: Progress): Promise
     partial = lines.pop() as string;
     // A macro may print too.
     for (const line of lines.filter((line) => line.startsWith(MESSAGE_MARK))) {
-      const message: BundlerMessage = JSON.parse(line.slice(MESSAGE_MARK.length));
+      const message: CompilerMessage = JSON.parse(line.slice(MESSAGE_MARK.length));
       if ("result" in message) return message.result;
       if ("problem" in message) throw new UserError(message.problem);
       progress[message.say](message.text);
     }
   }
   throw new UserError(`Bun's bundler stopped with ${child.signalCode ?? `the exit code ${await child.exited}`}`);
+}
+
+/** Of a function for the shared Bun, only the compiled program is kept. */
+async function bunToCompileInto(options: ProgramOptions, target: Target, progress: Progress): Promise<string> {
+  const whole = await targetBun(options.bun, architectureOf(target), progress);
+  const version = options.bun ?? Bun.version;
+  if ((options.package ?? "single") === "single" || !profiledBuns().includes(version)) return whole;
+  const write = (folder: string): Promise<unknown> => Bun.write(join(folder, "bun"), hollowBun(readFileSync(whole)));
+  return join(await cached(`hollow-${target}-${version}-${statSync(whole).size}`, write), "bun");
 }
 
 export const MESSAGE_MARK = "bunstrap:";

@@ -1,11 +1,10 @@
 // The rule: a package is bundled only when bundling cannot change what it does. Any other is
-// shipped as files, with all that it loads, and no package is in both.
+// shipped in node_modules, with all that it loads, and no package is in both.
 
 import { dirname } from "node:path";
 import { UserError } from "../../user-error.js";
 import type { ProgramOptions } from "../options.js";
-import { type Dependency, type Destination, withDependencies } from "./dependencies.js";
-import type { Draft } from "./draft.js";
+import type { Draft, PackageImport } from "./draft.js";
 import { hazardsIn, isHarmless, looksForAddon } from "./hazards.js";
 import {
   findPackage,
@@ -18,6 +17,8 @@ import {
   requirePackage,
   scopeOf,
 } from "./installed.js";
+import { placeAtTop } from "./place.js";
+import { type Destination, entriesOfPackage, type Graph, trace } from "./trace.js";
 
 /** Whatever loads one of these is a tracer. */
 const REQUIRE_HOOKS = ["require-in-the-middle", "import-in-the-middle", "dd-trace", "@apm-js-collab/tracing-hooks"];
@@ -27,40 +28,58 @@ export class Shipping {
   /** From a package's folder to why it is shipped, for those that are not just loaded by another. */
   readonly reasons = new Map<string, { readonly name: string; readonly reason: string }>();
   /** All that is shipped. */
-  graph: ReadonlyMap<string, readonly Dependency[]> = new Map();
+  graph: Graph = new Map();
+  reached: ReadonlySet<string> = new Set();
   readonly destination: Destination;
   readonly #options: ProgramOptions;
   readonly #from: string;
   /** What the bundle, or the user, asks for by name, and so must lie at the top. */
   readonly #named = new Map<string, string>();
   /** The folders of the packages that the user's own code imports. */
-  readonly #reached = new Set<string>();
+  readonly #imported = new Set<string>();
   /** Whether some package may load another whose name the user gives it. */
   #loadsByName: boolean;
+  /** The imports of packages by included files, and by the latest draft. */
+  #ofIncluded: readonly PackageImport[] = [];
+  #ofDraft: readonly PackageImport[] = [];
 
   constructor(options: ProgramOptions, destination: Omit<Destination, "isWanted">) {
     this.#options = options;
-    // No draft looks inside those.
+    // The bundler never reads an --external package, so it is assumed to be one that does.
     this.#loadsByName = Boolean(options.external?.length);
     this.#from = options.entry ? dirname(options.entry) : process.cwd();
     const { dependencies = {}, devDependencies = {} } = readManifest(scopeOf(this.#from));
     // A production install would not have it. A project that lists everything for development tells us nothing.
     const isTool = (name: string): boolean =>
       name in devDependencies && !(name in dependencies) && Object.keys(dependencies).some((it) => it !== "bunstrap");
-    this.destination = { ...destination, isWanted: ({ name, folder }) => this.#reached.has(folder) || !isTool(name) };
+    this.destination = { ...destination, isWanted: ({ name, folder }) => this.#imported.has(folder) || !isTool(name) };
   }
 
   /** The packages at the top of node_modules. */
-  roots(draft?: Draft): Installed[] {
-    const imported = draft?.imports.filter(({ folder }) => this.graph.has(folder)) ?? [];
-    const roots = new Map([...this.#named, ...imported.map(({ name, folder }) => [name, folder] as const)]);
+  get roots(): Installed[] {
+    const roots = new Map([...this.#named, ...this.#imports.map(({ name, folder }) => [name, folder] as const)]);
     return [...roots].sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, folder]) => ({ name, folder }));
   }
 
-  /** Takes in what `--external` names. */
-  async begin(): Promise<void> {
+  /** The paths in the task root at which the function may enter its shipped packages. */
+  get entries(): string[] {
+    const placed = (root: Installed): string[] => this.#entriesOf(root.folder).map((file) => placeAtTop(root, file));
+    return [...new Set(this.roots.flatMap(placed))];
+  }
+
+  get #imports(): PackageImport[] {
+    return [...this.#ofIncluded, ...this.#ofDraft].filter(({ folder }) => this.graph.has(folder));
+  }
+
+  /** Takes in what `--external` names, and the packages that included files import. */
+  async begin(ofIncluded: readonly PackageImport[]): Promise<void> {
     for (const name of this.#options.external?.filter((name) => name !== "*") ?? [])
       this.#name({ name, folder: requirePackage(name, this.#from) }, "--external");
+    this.#ofIncluded = ofIncluded;
+    for (const found of ofIncluded) {
+      this.#imported.add(found.folder);
+      this.#ship(found, "is imported by an included file");
+    }
     await this.#close();
   }
 
@@ -68,7 +87,8 @@ export class Shipping {
   async learnFrom(draft: Draft): Promise<boolean> {
     const before = this.graph.size;
     const { external = [] } = this.#options;
-    for (const { folder, importer } of draft.imports) if (!packageFolder(importer)) this.#reached.add(folder);
+    this.#ofDraft = draft.imports;
+    for (const { folder, importer } of draft.imports) if (!packageFolder(importer)) this.#imported.add(folder);
     for (const [path, code] of draft.modules) {
       const [folder, name] = [packageFolder(path), packageName(path)];
       if (!folder || !name) continue;
@@ -95,12 +115,9 @@ export class Shipping {
     return this.graph.size > before;
   }
 
-  /** An early draft also looked into what only a shipped package leads to. Of that, this keeps what is really loaded. */
-  async settle(draft: Draft): Promise<void> {
-    this.graph = await withDependencies(
-      this.roots(draft).map(({ folder }) => folder),
-      this.destination,
-    );
+  /** An early draft also looked into what only a shipped package leads to. This drops what the last one does not need. */
+  async settle(): Promise<void> {
+    await this.#close(this.roots.map(({ folder }) => folder));
     for (const folder of this.reasons.keys()) if (!this.graph.has(folder)) this.reasons.delete(folder);
   }
 
@@ -118,8 +135,22 @@ export class Shipping {
     if (this.reasons.has(found.folder)) this.#named.set(found.name, found.folder);
   }
 
-  async #close(): Promise<void> {
-    this.graph = await withDependencies(this.reasons.keys(), this.destination);
+  async #close(packages: Iterable<string> = this.reasons.keys()): Promise<void> {
+    const whole = new Set(
+      [...this.#named].filter(([name]) => this.#options.external?.includes(name)).map(([, at]) => at),
+    );
+    const traced = await trace({ packages, whole, entriesOf: (folder) => this.#entriesOf(folder) }, this.destination);
+    [this.graph, this.reached] = [traced.graph, traced.reached];
+  }
+
+  #entriesOf(folder: string): string[] {
+    const imported = [...this.#ofIncluded, ...this.#ofDraft].filter((it) => it.folder === folder);
+    const named = [...this.#named].filter(([, at]) => at === folder);
+    // The bundler reports imports in no fixed order.
+    return [
+      ...imported.flatMap(({ file }) => file ?? []).sort(),
+      ...named.flatMap(([name]) => entriesOfPackage({ name, folder })),
+    ];
   }
 
   /** A driver, a transport or a view engine is often given by name, as in `client: "pg"`. */
@@ -175,7 +206,7 @@ export class Shipping {
       const user = packageFolder(importer);
       if (!user)
         throw new UserError(
-          `Your code imports two versions of ${name}, which is shipped as files. Install one version for all of it`,
+          `Your code imports two versions of ${name}, which cannot be bundled. Install one version for all of it`,
         );
       this.#ship({ name: packageName(user) ?? "", folder: user }, `needs another version of ${name}`);
     }

@@ -2,9 +2,12 @@
 
 import type { UserError } from "../../user-error.js";
 import type { Installed } from "./installed.js";
+import type { Import } from "./module-facts.js";
 
 export interface PackageImport extends Installed {
   readonly importer: string;
+  /** The file that Node would load, if there is one. */
+  readonly file: string | undefined;
   /** By `require.resolve`, which needs a real file. */
   readonly isResolvedOnly: boolean;
 }
@@ -15,8 +18,10 @@ export interface Draft {
   /** What is left of each of them in the bundle, if anything. */
   readonly modules: ReadonlyMap<string, string>;
   readonly imports: readonly PackageImport[];
+  /** For each module, the imports that the bundler followed. It also works out paths such as `"./a" + ".js"`. */
+  readonly followed: ReadonlyMap<string, readonly Import[]>;
   /** Files of packages that Node would load, and that the bundler cannot take. */
   readonly unbundlable: readonly string[];
   /** Set if there is no bundle. */
-  readonly problem?: UserError;
+  readonly problem?: UserError | undefined;
 }

@@ -1,22 +1,24 @@
 // What bundling would change about a package. It is read from the bundler's output, where scopes
-// are resolved and unused code is gone. A false alarm only ships a package as files.
+// are resolved and unused code is gone. A false alarm only keeps a package out of the bundle.
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Node } from "@babel/types";
 import { applyEdits, type Edit, nodesOf, replace } from "../syntax.js";
-import { isPlatformPackage } from "./dependencies.js";
 import { pathFromPackageName, readManifest } from "./installed.js";
+import { isPlatformPackage } from "./platforms.js";
 
 /** The build rewrites `__dirname` and its kin to `bunstrapTask`, and the bundler names the real `require` `__require`. */
 const SIGNS = {
   "has native code": [/\bprocess\.dlopen\b/],
   "starts a worker": [/\bnew (?:[\w$]+\.)?Worker\d*\(/],
   "reads its own files": [
-    /(?<!createRequire\d*\)?\(globalThis\.)\bbunstrapTask\./,
+    /(?<!createRequire\d*\)?\()\bbunstrapTask\.(?!env\b)/,
     /\b(?:import\.meta|__require)\.resolve\b/,
     /\bmodule\d*\.(?:filename|paths?)\b/,
   ],
+  // The bundler's `module` has nothing but its exports.
+  "looks at its own module": [/(?<![\w$.])module\d*\.(?:parent|children|loaded|id)\b/],
   "computes its imports": [
     /(?<![\w$.])__require\b(?!\("[^"]*"\)|\.(?:resolve|main)\b)/,
     // Not a method that is named `import`.
@@ -28,7 +30,8 @@ const SIGNS = {
 } as const;
 
 /** How packages hide an import from bundlers. */
-const IMPORT_IN_TEXT = /\beval\)?\(["'`](?:require|quire|import\()|Function\(.*\breturn import\(/;
+export const IMPORT_IN_TEXT = /\beval\)?\(["'`]import\(|Function\(.{0,80}\breturn import\(/;
+const REQUIRE_IN_TEXT = /\beval\)?\(["'`](?:require|quire)/;
 
 export type Hazard = keyof typeof SIGNS;
 
@@ -37,7 +40,7 @@ export function hazardsIn(code: string): Hazard[] {
     (Object.keys(SIGNS) as Hazard[]).filter((hazard) => SIGNS[hazard].some((sign) => sign.test(text)));
   // Parsing is slow, so it only confirms that a sign is not part of a message.
   const hazards = signsIn(code).length > 0 ? signsIn(withoutText(code)) : [];
-  return IMPORT_IN_TEXT.test(code) ? [...hazards, "computes its imports"] : hazards;
+  return IMPORT_IN_TEXT.test(code) || REQUIRE_IN_TEXT.test(code) ? [...hazards, "computes its imports"] : hazards;
 }
 
 function withoutText(code: string): string {

@@ -2,6 +2,8 @@
 
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { Exports, Imports } from "resolve.exports";
+import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
 import { filesUnder } from "./task-files.js";
 
@@ -11,8 +13,11 @@ export interface Manifest {
   readonly name?: string;
   readonly version?: string;
   readonly type?: string;
-  readonly exports?: unknown;
-  readonly imports?: unknown;
+  readonly main?: unknown;
+  readonly module?: unknown;
+  readonly "jsnext:main"?: unknown;
+  readonly exports?: Exports;
+  readonly imports?: Imports;
   readonly dependencies?: Versions;
   readonly devDependencies?: Versions;
   readonly optionalDependencies?: Versions;
@@ -30,7 +35,7 @@ export interface Installed {
 }
 
 /** For a process that makes one build, during which nothing is installed. */
-function remembered<T>(read: (key: string) => T): (key: string) => T {
+export function remembered<T>(read: (key: string) => T): (key: string) => T {
   const known = new Map<string, T>();
   return (key) => {
     if (!known.has(key)) known.set(key, read(key));
@@ -40,7 +45,8 @@ function remembered<T>(read: (key: string) => T): (key: string) => T {
 
 export const readManifest = remembered((folder): Manifest => {
   const path = join(folder, "package.json");
-  return existsSync(path) ? JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")) : {};
+  // Some packages hold broken ones, as data for their tests.
+  return existsSync(path) ? attempt(() => JSON.parse(readFileSync(path, "utf8").replace(/^\uFEFF/, "")), {}) : {};
 });
 
 /** The folder of the nearest package.json, from `folder` up. */
@@ -114,11 +120,15 @@ export function isCode(file: string): boolean {
 const NOT_RUN =
   /(^|\/)(tests?|__tests__|examples?|bench(marks?)?|docs?|scripts|bin)\/|\.(test|spec|config)\.|^\.|^(test|bench|gulpfile)[^/]*$/i;
 
-/** The code of a package, leaving out its tests and tools. */
+/** The paths of a package's code, leaving out its tests and tools. */
+export function codeFilesOf(folder: string): string[] {
+  return filesOf(folder)
+    .filter((file) => isCode(file) && !NOT_RUN.test(file) && !/\.d\.[cm]?ts$/.test(file))
+    .map((file) => join(folder, file));
+}
+
 export const sourcesOf = remembered((folder): string[] =>
-  filesOf(folder)
-    .filter((file) => isCode(file) && !NOT_RUN.test(file))
-    .map((file) => readFileSync(join(folder, file), "utf8")),
+  codeFilesOf(folder).map((path) => readFileSync(path, "utf8")),
 );
 
 export const mentionsOf = remembered((folder): Mentions => mentionsIn(sourcesOf(folder)));

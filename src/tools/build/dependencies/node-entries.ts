@@ -1,8 +1,6 @@
-// Bun would load other code of a package than Node does, in two ways. This undoes both.
+// Bun would load other code of a package than Node does, in two ways: by its own stand-ins,
+// and by "bun" entries that were written for browsers. This undoes both.
 
-import { join } from "node:path";
-import { exports as resolveExports, imports as resolveImports } from "resolve.exports";
-import { attempt } from "../../../runtime/errors.js";
 import { type Manifest, readManifest } from "./installed.js";
 
 /** Bun has its own partial versions of these, which it prefers to the installed ones. */
@@ -50,13 +48,17 @@ function filesIn(entry: unknown): string[] {
 export function manifestForNode(folder: string, name: string): Manifest | undefined {
   const manifest = readManifest(folder);
   const { exports, imports } = manifest;
-  const mended = { ...manifest, exports: withoutBorrowedBun(exports), imports: withoutBorrowedBun(imports) };
+  const mended = {
+    ...manifest,
+    exports: withoutBorrowedBun(exports),
+    imports: withoutBorrowedBun(imports),
+  } as Manifest;
   if (BUN_STAND_INS.includes(name) && exports) {
     const paths = (Object.hasOwn(Object(exports), ".") ? mended.exports : { ".": mended.exports }) as Record<
       string,
       unknown
     >;
-    return { ...mended, exports: { ...paths, "./installed": paths["."] } };
+    return { ...mended, exports: { ...paths, "./installed": paths["."] } } as Manifest;
   }
   return Bun.deepEquals([exports, imports], [mended.exports, mended.imports]) ? undefined : mended;
 }
@@ -64,15 +66,4 @@ export function manifestForNode(folder: string, name: string): Manifest | undefi
 /** What leads past Bun's stand-in to a shipped package. */
 export function installedSpecifier(name: string, folder: string): string {
   return readManifest(folder).exports ? `${name}/installed` : `${name}/`;
-}
-
-/** The file of `.`, `./path` or `#name` under that manifest. Undefined leaves it to Bun. */
-export function entryForNode(folder: string, name: string, subpath: string, isRequire: boolean): string | undefined {
-  const manifest = manifestForNode(folder, name);
-  const resolve = subpath.startsWith("#") ? resolveImports : resolveExports;
-  const [file] =
-    (manifest &&
-      attempt(() => resolve(manifest as never, subpath, { require: isRequire, conditions: ["bun"] }), undefined)) ||
-    [];
-  return file?.startsWith(".") ? join(folder, file) : undefined;
 }

@@ -1,31 +1,32 @@
 // Lays packages out as a node_modules folder, whatever layout they were installed in.
 
-import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
-import { UserError } from "../../user-error.js";
-import { elfArchitecture } from "../executable/elf.js";
-import type { Architecture } from "../options.js";
-import type { Dependency, Destination } from "./dependencies.js";
-import { filesOf, type Installed, isCode, readManifest } from "./installed.js";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { filesForTarget } from "./addons.js";
+import { filesOf, type Installed, isCode, readManifest, remembered, sourcesOf } from "./installed.js";
 import { BUN_STAND_INS, installedSpecifier, manifestForNode, renameStandIns } from "./node-entries.js";
 import type { TaskFiles } from "./task-files.js";
+import type { Destination, Traced } from "./trace.js";
 
-type Graph = ReadonlyMap<string, readonly Dependency[]>;
+export interface Placed {
+  readonly files: TaskFiles;
+  /** From a path in the task root to the installed file, where what ships is a changed copy of it. */
+  readonly originals: ReadonlyMap<string, string>;
+}
+
+/** Documents, and what a package's makers test and publish it with. */
+const NEVER_READ =
+  /^(?!licen[cs]e|notice)[^/]*\.(md|markdown)$|^(tests?|__tests__|docs?|examples?|bench(marks?)?|coverage|\.github)\/|\.tsbuildinfo$/i;
 
 /** `roots` get the top level. Files that had to be changed are written under `scratch`. */
 export function placePackages(
   roots: readonly Installed[],
-  graph: Graph,
+  { graph, reached }: Traced,
   destination: Destination,
   scratch: string,
-): TaskFiles {
+): Placed {
   const files: TaskFiles = new Map();
-  let edits: string | undefined;
-  const edited = (content: string): string => {
-    edits ??= mkdtempSync(join(scratch, ".edits-"));
-    writeFileSync(join(edits, String(files.size)), content);
-    return join(edits, String(files.size));
-  };
+  const originals = new Map<string, string>();
   /** From a folder in the task root to the package there. */
   const placed = new Map<string, string>();
   const queue = roots.map((root) => ({ ...root, isOptional: false, parent: "" }));
@@ -38,13 +39,40 @@ export function placePackages(
     const place = `${visible ? parent : ""}node_modules/${name}/`;
     placed.set(place, folder);
     const dependencies = graph.get(folder) ?? [];
-    for (const file of forTarget(dependency, destination)) {
+    for (const file of filesForTarget(dependency, destination).filter(mayBeRead(folder, reached))) {
       const content = changedContent(dependency, file, dependencies);
-      files.set(place + file, content === undefined ? join(folder, file) : edited(content));
+      files.set(
+        place + file,
+        content === undefined ? join(folder, file) : writeCopy(join(scratch, ".changed", place + file), content),
+      );
+      if (content !== undefined) originals.set(place + file, join(folder, file));
     }
     queue.push(...dependencies.map((inner) => ({ ...inner, parent: place })));
   }
-  return files;
+  return { files, originals };
+}
+
+/** A package's documents and tests stay behind, unless something imports or names them, or their folder. */
+function mayBeRead(folder: string, reached: ReadonlySet<string>): (file: string) => boolean {
+  const { main, exports, imports } = readManifest(folder);
+  const texts = [JSON.stringify([main, exports, imports]), ...sourcesOf(folder)];
+  const isNamed = remembered((name) => {
+    const mention = new RegExp(`["'\`](\\.{0,2}/)*(\\*|${RegExp.escape(name)})["'\`/]`);
+    const isImported = filesOf(folder).some((file) => file.split("/")[0] === name && reached.has(join(folder, file)));
+    return isImported || texts.some((text, index) => (index === 0 || text.includes(name)) && mention.test(text));
+  });
+  return (file) => !NEVER_READ.test(file) || isNamed(file.split("/")[0] as string);
+}
+
+/** Where a file of one of the `roots` lies in the task root. */
+export function placeAtTop({ name, folder }: Installed, file: string): string {
+  return `node_modules/${name}/${relative(folder, file).replaceAll("\\", "/")}`;
+}
+
+function writeCopy(path: string, content: string): string {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, content);
+  return path;
 }
 
 /** The places where a package in `parent` would look for `name`, nearest first. */
@@ -71,21 +99,4 @@ function changedContent(
     return real ? installedSpecifier(real.name, real.folder) : imported;
   });
   return changed === source ? undefined : changed;
-}
-
-/** Drops other platforms' addons, and fails if none is left. */
-function forTarget({ name, folder, isOptional }: Dependency, { architecture, progress }: Destination): string[] {
-  const files = filesOf(folder);
-  const addons = files.filter((file) => file.endsWith(".node"));
-  if (addons.length === 0 && files.includes("binding.gyp") && !isOptional && !readManifest(folder).optionalDependencies)
-    progress.warn(`${name} has native code that has not been compiled. Let its install script run, then build again`);
-  const isForeign = (file: string, to: Architecture): boolean =>
-    elfArchitecture(readFileSync(join(folder, file))) !== to;
-  const foreign = architecture ? addons.filter((file) => isForeign(file, architecture)) : [];
-  if (addons.length > 0 && foreign.length === addons.length && !isOptional) {
-    throw new UserError(
-      `${name} has no native addon for Linux on ${architecture}. Install it on such a machine and build there, or choose another --target`,
-    );
-  }
-  return files.filter((file) => !foreign.includes(file));
 }

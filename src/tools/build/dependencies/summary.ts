@@ -1,4 +1,4 @@
-// Tells the user which packages went as files and why, and what weighs most.
+// Tells the user which packages stayed out of the bundle and why, and what weighs most.
 
 import { statSync } from "node:fs";
 import { megabytes } from "../../size.js";
@@ -34,7 +34,7 @@ export function summary(shipping: Shipping, draft: Draft, files: TaskFiles): str
     .map(([name, bytes]) => `${name} ${megabytes(bytes)}`);
   return [
     ...(reasons.length > 0
-      ? [`Shipped as files: ${reasons.join(", ")}${more > 0 ? `, and ${more} more with them` : ""}`]
+      ? [`Kept out of the bundle: ${reasons.join(", ")}${more > 0 ? `, and ${more} more with them` : ""}`]
       : []),
     ...(heaviest.length > 0 && (reasons.length > 0 || heaviest.length > 1)
       ? [`Heaviest packages: ${heaviest.join(", ")}`]

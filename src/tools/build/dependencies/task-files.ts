@@ -70,7 +70,7 @@ export function filesUnder(folder: string, skipped: readonly string[] = []): str
   return under("", []).sort();
 }
 
-function isInside(folder: string, path: string): boolean {
+export function isInside(folder: string, path: string): boolean {
   const route = relative(folder, path);
   return route.split(/[\\/]/)[0] !== ".." && !isAbsolute(route);
 }

@@ -1,5 +1,6 @@
 // Reads the parts of a 64-bit little-endian ELF file that say how it is loaded.
 
+import { attempt } from "../../../runtime/errors.js";
 import type { Architecture } from "../options.js";
 
 export const PT_LOAD = 1;
@@ -11,6 +12,7 @@ export const PF_R = 4;
 
 const ET_EXEC = 2;
 const NT_GNU_BUILD_ID = 3;
+const VER_FLG_WEAK = 2;
 /** The tags of a table's address and of its size: DT_STRTAB, DT_RELA and DT_JMPREL. The linker puts these last. */
 const LOADER_TABLES = [
   [5, 10],
@@ -20,7 +22,8 @@ const LOADER_TABLES = [
 const HEADER_SIZE = 64;
 const ENTRY_AT = 24;
 const SEGMENT_HEADER_SIZE = 56;
-const SECTION_HEADER_SIZE = 64;
+/** Where the file's header points to the table of sections, and where a row of it has these fields. */
+export const SECTION_TABLE = { pointer: 40, rowSize: 64, address: 16, offset: 24, size: 32 } as const;
 /** Where a program header has these fields. */
 export const SEGMENT_FIELDS = { address: 16, fileSize: 32, memorySize: 40 } as const;
 const MACHINES: Readonly<Record<number, Architecture>> = { 62: "x64", 183: "arm64" };
@@ -80,18 +83,38 @@ export function readElf(file: Uint8Array): Elf {
 
 export function readSections(file: Uint8Array): Section[] {
   const view = viewOf(file);
-  const headerAt = (index: number): number => readWord(view, 40) + index * SECTION_HEADER_SIZE;
-  const names = readWord(view, headerAt(view.readUInt16LE(62)) + 24);
+  const headerAt = (index: number): number => readWord(view, SECTION_TABLE.pointer) + index * SECTION_TABLE.rowSize;
+  const names = readWord(view, headerAt(view.readUInt16LE(62)) + SECTION_TABLE.offset);
   return Array.from({ length: view.readUInt16LE(60) }, (_, index) => {
     const at = headerAt(index);
-    const nameAt = names + view.readUInt32LE(at);
     return {
-      name: view.toString("latin1", nameAt, view.indexOf(0, nameAt)),
-      address: readWord(view, at + 16),
-      offset: readWord(view, at + 24),
-      size: readWord(view, at + 32),
+      name: textAt(view, names + view.readUInt32LE(at)),
+      address: readWord(view, at + SECTION_TABLE.address),
+      offset: readWord(view, at + SECTION_TABLE.offset),
+      size: readWord(view, at + SECTION_TABLE.size),
     };
   });
+}
+
+/** The versions of symbols that a shared library cannot load without, such as `GLIBC_2.34`. */
+export function neededVersions(file: Uint8Array): string[] {
+  const view = viewOf(file);
+  const sections = elfArchitecture(file) ? attempt(() => readSections(file), []) : [];
+  const [needs, strings] = [".gnu.version_r", ".dynstr"].map((wanted) => sections.find(({ name }) => name === wanted));
+  if (!needs || !strings) return [];
+  // A list of libraries, each with a list of versions. An entry ends with the distance to the next.
+  const list = (at: number): number[] => [
+    at,
+    ...(view.readUInt32LE(at + 12) ? list(at + view.readUInt32LE(at + 12)) : []),
+  ];
+  return list(needs.offset)
+    .flatMap((library) => list(library + view.readUInt32LE(library + 8)))
+    .filter((version) => !(view.readUInt16LE(version + 4) & VER_FLG_WEAK))
+    .map((version) => textAt(view, strings.offset + view.readUInt32LE(version + 8)));
+}
+
+function textAt(view: Buffer, at: number): string {
+  return view.toString("latin1", at, view.indexOf(0, at));
 }
 
 export function isLoadedReadOnly({ type, flags }: Segment): boolean {

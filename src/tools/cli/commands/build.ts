@@ -28,7 +28,12 @@ export function buildCommand(): Command {
       for (const [, built] of done) printSizes(built);
       const others = functions.length > 1 ? [`Built: ${listKeys(done.map(([it]) => it))}`] : [];
       if (problems.length > 0) throw new UserError([...problems, ...others].join("\n"));
-      printNextSteps(functions[0] as ProjectFunction, entry, flags);
+      printNextSteps(
+        functions[0] as ProjectFunction,
+        entry,
+        flags,
+        done.every(([, { fitsZip }]) => fitsZip !== false),
+      );
     });
 }
 
@@ -47,7 +52,7 @@ function uploadRemark(bytes: number): string {
   return bytes <= DIRECT_UPLOAD_LIMIT ? `of ${limit}` : `over the ${limit}, so deploy will go through S3`;
 }
 
-function printNextSteps(first: ProjectFunction, entry: string | undefined, flags: Choice): void {
+function printNextSteps(first: ProjectFunction, entry: string | undefined, flags: Choice, isDeployable: boolean): void {
   const code = [
     ...(entry ? [entry] : []),
     ...repeatFlags(flags, [
@@ -71,5 +76,5 @@ function printNextSteps(first: ProjectFunction, entry: string | undefined, flags
   print("");
   if (!first.settings.layer)
     print(`Try it:     ${commandLine("invoke", ...functionFlag(first), ...code, ...sampleEventFlags(first))}`);
-  print(`Deploy it:  ${commandLine("deploy", ...code, ...packaging, ...ownName, ...noUrl)}`);
+  if (isDeployable) print(`Deploy it:  ${commandLine("deploy", ...code, ...packaging, ...ownName, ...noUrl)}`);
 }

@@ -1,0 +1,24 @@
+// The build cannot know the task root, so it labels a compiled module `~task/<path>`, with a number after an ES module.
+// Packages go by their stack frames to find their own files, so the real path is put back.
+
+const LABEL = /^(?:\/.*?)?~task\/(.*?)(?:~\d+\.\w+)?(?=:\d|$)/;
+const LABEL_IN_STACK = /(?<=\(|^ +at (?:async )?)(?:\/[^()\n]*?)?~task\/(.*?)(?:~\d+\.\w+)?(?=:\d)/gm;
+
+export function nameRealFiles(root: string): void {
+  const format = Error.prepareStackTrace;
+  const realPath = (_: string, name: string): string => `${root}/${name.replaceAll("%20", " ")}`;
+  const mend = (stack: string): string => stack.replace(LABEL_IN_STACK, realPath);
+
+  Error.prepareStackTrace = (_, [site]) => site;
+  const callSite = Object.getPrototypeOf(new Error().stack);
+  Error.prepareStackTrace = (error, sites): unknown => mend(format(error, sites));
+
+  for (const name of ["getFileName", "getScriptNameOrSourceURL", "toString"]) {
+    const read = callSite[name];
+    callSite[name] = function (): unknown {
+      const text: unknown = read.call(this);
+      if (typeof text !== "string") return text;
+      return name === "toString" && text.endsWith(")") ? mend(text) : text.replace(LABEL, realPath);
+    };
+  }
+}

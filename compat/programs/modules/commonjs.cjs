@@ -1,0 +1,4 @@
+const probes = require("plain");
+const { resultsOf } = require("./support/results.cjs");
+
+exports.handler = () => resultsOf(probes);

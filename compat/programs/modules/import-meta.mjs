@@ -1,0 +1,4 @@
+import * as probes from "placed";
+import { resultsOf } from "./support/results.cjs";
+
+export const handler = () => resultsOf(probes);

@@ -1,0 +1,4 @@
+import "./support/set-up.mjs";
+import call, { calls, seen } from "settings";
+
+export const handler = async () => [seen, call(), calls];

@@ -1,0 +1,4 @@
+import * as probes from "resolver";
+import { resultsOf } from "./support/results.cjs";
+
+export const handler = () => resultsOf(probes);

@@ -1,0 +1,4 @@
+const probes = require("sloppy");
+const { resultsOf } = require("./support/results.cjs");
+
+exports.handler = () => resultsOf(probes);

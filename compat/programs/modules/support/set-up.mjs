@@ -1,0 +1,1 @@
+globalThis.setting = "set first";

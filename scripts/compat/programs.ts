@@ -1,0 +1,33 @@
+// Makes a program ready for each runtime.
+
+import { basename, dirname, join } from "node:path";
+import { peerCommand } from "../../bench/peer.js";
+import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
+import type { Program } from "./observe.js";
+
+export const PROJECT = join(PACKAGE_ROOT, "compat");
+
+/** Returns the packages that stayed out of the bundle, as the build names them. */
+export async function buildInto(outdir: string, args: readonly string[], cwd = PROJECT): Promise<string> {
+  const command = [process.execPath, join(PACKAGE_ROOT, "build.ts"), ...args, "--no-zip", `--outdir=${outdir}`];
+  const build = Bun.spawn(command, { cwd, stdout: "ignore", stderr: "pipe" });
+  const said = await build.stderr.text();
+  if ((await build.exited) !== 0) throw new Error(said.slice(said.indexOf("error:")));
+  return /^Kept out of the bundle: (.*)/m.exec(said)?.[1] ?? "";
+}
+
+/** Node runs neither JSX nor decorators. Only the program's own file is compiled for it. */
+export async function forNode(entry: string): Promise<string> {
+  if (!/\.tsx?$/.test(entry)) return entry;
+  const output = join(PROJECT, ".cache", basename(dirname(entry)), basename(entry).replace(/tsx?$/, "mjs"));
+  const flags = ["--target=node", "--packages=external", `--outfile=${output}`];
+  await Bun.$`${process.execPath} build ${entry} ${flags}`.cwd(PROJECT).env({ NODE_ENV: "production" }).quiet();
+  return output;
+}
+
+export async function nodeProgram(entry: string): Promise<Program> {
+  const file = await forNode(entry);
+  const _HANDLER = basename(file).replace(/\w+$/, "handler");
+  const command = [...(await peerCommand()).slice(0, -1), _HANDLER];
+  return { command, cwd: dirname(file), env: { _HANDLER, AWS_EXECUTION_ENV: "AWS_Lambda_nodejs24.x" } };
+}

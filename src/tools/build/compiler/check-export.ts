@@ -1,0 +1,51 @@
+// Whether the entry exports what the function is to serve.
+
+import { basename, relative } from "node:path";
+import { UserError } from "../../user-error.js";
+import { exportsOf, readSource } from "../dependencies/module-facts.js";
+import type { Progress } from "../options.js";
+import { calleeName, nodesOf, type Visited } from "../syntax.js";
+import type { OwnModule, Subject } from "./check-own-code.js";
+
+export function checkExport(
+  { entry, handler }: Subject["options"],
+  own: readonly OwnModule[],
+  progress: Progress,
+): void {
+  const source = readSource(entry);
+  const nodes = nodesOf(source, entry);
+  const wanted = handler?.split(".")[0] ?? "handler";
+  if (computesExports(nodes)) {
+    if (startsServer(nodes) && !source.includes(wanted))
+      progress.warn(`${basename(entry)} seems to start a server. If so, add --server`);
+    return;
+  }
+  const exports = exportsOf(entry);
+  if (exports.includes(wanted)) return;
+  if (exports.includes("default")) {
+    if (handler)
+      progress.warn(`${basename(entry)} has no export "${wanted}", so its default export must have that property`);
+    return;
+  }
+  const advice = [
+    ...(own.some((module) => startsServer(module.nodes)) ? ["It seems to start a server: run that with --server"] : []),
+    ...(exports.length > 0 ? [`Choose one of its exports with --handler: ${exports.join(", ")}`] : []),
+  ];
+  const found =
+    advice.join(". ") || "Export a definition, a Node.js handler or a fetch app, or run a server with --server";
+  throw new UserError(`${relative(".", entry)} has no export "${wanted}" and no default export. ${found}`);
+}
+
+/** Such exports cannot be known without running the module. */
+function computesExports(nodes: readonly Visited[]): boolean {
+  return nodes.some(
+    ([node]) =>
+      node.type === "ExportAllDeclaration" ||
+      node.type === "TSExportAssignment" ||
+      (node.type === "Identifier" && node.name === "exports"),
+  );
+}
+
+function startsServer(nodes: readonly Visited[]): boolean {
+  return nodes.some(([node]) => /^(listen|serve)$/.test(calleeName(node) ?? ""));
+}

@@ -1,0 +1,116 @@
+// From an entry to its code and the files beside it: drafts decide where each package goes, then all is compiled.
+
+import { readFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { Shipping } from "../dependencies/choose.js";
+import type { Draft } from "../dependencies/draft.js";
+import { followIncluded } from "../dependencies/included-code.js";
+import { filesOf, isCode, packageFolder, sourcesOf } from "../dependencies/installed.js";
+import { placePackages } from "../dependencies/place.js";
+import { shippedModules } from "../dependencies/shipped-modules.js";
+import { summary } from "../dependencies/summary.js";
+import { includedFiles, type TaskFiles } from "../dependencies/task-files.js";
+import { architectureOf, type Progress } from "../options.js";
+import type { Recipe } from "./bundle.js";
+import { checkBundle } from "./checks.js";
+import { compileModules } from "./compiled-modules.js";
+import { makeDraft } from "./draft.js";
+import { codeFolderOf, emit } from "./emit.js";
+import { tuningNotes } from "./known-sdk.js";
+import { RUNTIME_SIGNS } from "./needs.js";
+import { pageGroups } from "./page-groups.js";
+import type { Compiled, CompilerInput } from "./run-compiler.js";
+import { Scripts } from "./scripts.js";
+import { stubSloppyModules } from "./sloppy-modules.js";
+
+export async function compileLayer(
+  { options, target, scratch, outdir, executablePath }: CompilerInput,
+  progress: Progress,
+): Promise<Compiled> {
+  const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
+  await shipping.begin([]);
+  const packages = placePackages(shipping.roots, shipping, shipping.destination, scratch).files;
+  // That is where functions look for a layer's packages.
+  const forFunctions = [...packages].map(([name, source]) => [`nodejs/${name}`, source] as const);
+  const files = [...includedFiles(options.include ?? [], undefined, outdir), ...forFunctions];
+  const code = await emit(
+    { options, target, isShipped: () => false, isIncluded: () => false },
+    { folder: scratch, executablePath },
+  );
+  return { code, files, sources: [], groups: [], notes: [], hasScripts: false };
+}
+
+export async function compileFunction(entry: string, input: CompilerInput, progress: Progress): Promise<Compiled> {
+  const { options, target, scratch, outdir, executablePath } = input;
+  const named = includedFiles(options.include ?? [], options.server ? undefined : entry, outdir);
+  const included = followIncluded(named);
+  const includedPaths = new Set(included.files.values());
+  const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
+  const recipe: Recipe = {
+    options,
+    target,
+    isShipped: (it) => shipping.isShipped(it),
+    isIncluded: (file) => named.values().some((path) => path === file),
+  };
+  await shipping.begin(included.imports);
+  const draft = await settledDraft(recipe, shipping);
+  const packages = placePackages(shipping.roots, shipping, shipping.destination, scratch);
+  const files: TaskFiles = new Map([...included.files, ...packages.files]);
+  await checkBundle({ options: { ...options, entry }, draft, files, included, target }, progress);
+
+  const shipped = shippedModules({ ...packages, files }, shipping.entries, included.serverModules);
+  const scripts = await Scripts.for(target);
+  const stubs = stubSloppyModules(draft, recipe, scripts);
+  // Node, and a debugger, load the files themselves.
+  const isCompiled = target !== "node" && !options.unbundled;
+  const compiled = await compileModules(isCompiled ? shipped : [], scripts, codeFolderOf(target, scratch));
+  const groups = pageGroups(draft, packages.files.size > 0);
+  const switches = {
+    ...runtimeSigns(draft, shipping, includedPaths),
+    BUNSTRAP_FETCHES: groups.includes("fetch"),
+    BUNSTRAP_SCRIPTS: !scripts.isEmpty,
+    BUNSTRAP_BYTECODE: scripts.haveBytecode,
+    BUNSTRAP_SHIPS_MODULES: shipped.length > 0,
+  };
+  const known = { modules: draft.modules, switches, stubs, compiled };
+  return {
+    code: await emit({ ...recipe, known }, { folder: scratch, scripts, executablePath }),
+    files: [...files],
+    sources: sourcesOfBuild(draft, shipping, includedPaths, options.include ?? []),
+    groups,
+    notes: [...summary(shipping, draft, files), ...(target === "node" ? [] : tuningNotes(draft, files))],
+    hasScripts: scripts.haveBytecode && !scripts.isEmpty,
+  };
+}
+
+/** Shipping a package changes the bundle, which can show that another must be shipped. */
+async function settledDraft(recipe: Recipe, shipping: Shipping): Promise<Draft> {
+  for (;;) {
+    const draft = await makeDraft(recipe);
+    if (await shipping.learnFrom(draft)) continue;
+    if (draft.problem) throw draft.problem;
+    await shipping.settle();
+    return draft;
+  }
+}
+
+function runtimeSigns(draft: Draft, shipping: Shipping, included: ReadonlySet<string>): Record<string, boolean> {
+  const includedCode = [...included].filter(isCode).map((path) => readFileSync(path, "utf8"));
+  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(sourcesOf), ...includedCode];
+  return Object.fromEntries(
+    Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => sign.test(text))]),
+  );
+}
+
+function sourcesOfBuild(
+  draft: Draft,
+  shipping: Shipping,
+  included: ReadonlySet<string>,
+  patterns: readonly string[],
+): string[] {
+  // A new file in such a folder would be included too.
+  const folders = [...included].filter((path) => !patterns.some((it) => resolve(it) === path)).map(dirname);
+  const workspaces = [...shipping.graph.keys()].filter((folder) => !packageFolder(folder));
+  const ofWorkspaces = workspaces.flatMap((folder) => filesOf(folder).map((file) => resolve(folder, file)));
+  return [...new Set([...draft.inputs, ...included, ...folders, ...ofWorkspaces])];
+}

@@ -1,0 +1,47 @@
+// A bundle is an ES module, so all in it is strict. CommonJS that does not ask for that mode keeps its
+// place in the bundle as a stub, which hands its imports to a script.
+
+import { relative } from "node:path";
+import type { Draft } from "../dependencies/draft.js";
+import { type Import, importsOf, isEsModule, readSource } from "../dependencies/module-facts.js";
+import { BUN_STAND_INS } from "../dependencies/node-entries.js";
+import { amendOwnModule, type Recipe } from "./bundle.js";
+import { type Scripts, scriptText } from "./scripts.js";
+
+/** From the path of each sloppy module in the bundle to its stub. */
+export function stubSloppyModules(draft: Draft, recipe: Recipe, scripts: Scripts): Map<string, string> {
+  const stubs = new Map<string, string>();
+  for (const path of draft.modules.keys()) {
+    if (!/\.c?js$/.test(path) || asksForStrictMode(readSource(path)) || isEsModule(path)) continue;
+    const source = amendOwnModule(readSource(path), path, recipe);
+    const script = { source, label: relative(".", path).replaceAll("\\", "/") };
+    const index = scripts.add(script);
+    if (index === undefined) continue;
+    // Node gets one module, with the text in it.
+    const load = recipe.target === "node" ? `evaluate(${JSON.stringify(scriptText(script))})` : `script(${index})`;
+    // Where one of these is shipped, the bundler reports the path that leads past Bun's own.
+    const standIns = importsOf(path).filter(({ specifier }) => BUN_STAND_INS.includes(specifier));
+    stubs.set(path, stubOf(source, [...(draft.followed.get(path) ?? []), ...standIns], `bunstrapTask.${load}`));
+  }
+  return stubs;
+}
+
+/** The directive counts only among the strings that a module starts with. */
+function asksForStrictMode(source: string): boolean {
+  const skipped = /\s+|\/\/.*|\/\*[\s\S]*?\*\/|;|"[^"\n]*"|'[^'\n]*'/gy;
+  return source.matchAll(skipped).some(([token]) => /^["']use strict["']$/.test(token));
+}
+
+/** `script` is an expression that gives the script. */
+function stubOf(source: string, imports: readonly Import[], script: string): string {
+  const cases = (kind: string, load: (specifier: string) => string): string =>
+    [...new Set(imports.filter((it) => it.kind === kind).map(({ specifier }) => JSON.stringify(specifier)))]
+      // The bundler lets an import be missing only inside a `try`. The draft has checked those that must not be.
+      .map((specifier) => `case ${specifier}: try { return ${load(specifier)}; } catch (error) { throw error; }`)
+      .join("");
+  const load = `(id) => { switch (id) { ${cases("require", (id) => `require(${id})`)} } return require(id); }`;
+  const loadLater = `async (id, options) => { switch (id) { ${cases("import", (id) => `await import(${id})`)} } return import(id, options); }`;
+  const hasOthers = /\brequire\b(?!\s*\()/.test(source);
+  const require = hasOthers ? `Object.setPrototypeOf(${load}, bunstrapTask.require)` : load;
+  return `${script}[0](${source.includes("import") ? loadLater : ""}).call(module.exports, module.exports, ${require}, module, __filename, __dirname);`;
+}

@@ -1,0 +1,49 @@
+// Included files are not bundled, so whatever they import must be shipped with them.
+
+import { isBuiltin } from "node:module";
+import { dirname, join, relative } from "node:path";
+import type { PackageImport } from "./draft.js";
+import { findPackage, isCode, nameIn, packageFolder } from "./installed.js";
+import { factsOf } from "./module-facts.js";
+import { isPath } from "./node-resolution.js";
+import type { TaskFiles } from "./task-files.js";
+import { resolveInstalled } from "./trace.js";
+
+export interface IncludedCode {
+  /** The included files, and those that they import by a relative path. */
+  readonly files: TaskFiles;
+  /** The files that only such an import has brought along. */
+  readonly alsoShipped: readonly string[];
+  readonly imports: readonly PackageImport[];
+  /** The paths in the task root of those that import a package or a part of Node, and so are not for a browser. */
+  readonly serverModules: readonly string[];
+  readonly problems: readonly string[];
+}
+
+export function followIncluded(included: TaskFiles): IncludedCode {
+  const files: TaskFiles = new Map(included);
+  const imports: PackageImport[] = [];
+  const serverModules = new Set<string>();
+  const problems: string[] = [];
+  // A Map's iterator visits what is added on the way.
+  for (const [name, importer] of files) {
+    if (!isCode(name) || packageFolder(`/${name}`)) continue;
+    for (const imported of factsOf(importer).imports) {
+      const { specifier } = imported;
+      const file = resolveInstalled(imported, importer);
+      const packageName = nameIn(specifier) ?? "";
+      const folder = packageName && findPackage(packageName, dirname(importer));
+      if (folder && file) imports.push({ name: packageName, folder, file, importer, isResolvedOnly: false });
+      if ((folder && file) || isBuiltin(specifier)) serverModules.add(name);
+      if (!file || !isPath(specifier)) continue;
+      const place = join(dirname(name), relative(dirname(importer), file)).replaceAll("\\", "/");
+      if (!place.startsWith("../")) files.set(place, files.get(place) ?? file);
+      else
+        problems.push(
+          `${relative(".", importer)} is included, and imports ${specifier}, which would lie outside the task root. Move it under the entry's folder`,
+        );
+    }
+  }
+  const alsoShipped = [...files].filter(([name]) => !included.has(name)).map(([, path]) => path);
+  return { files, alsoShipped, imports, serverModules: [...serverModules], problems };
+}

@@ -1,0 +1,97 @@
+// The modules among the shipped files that a function may load, and what each of their imports will find.
+
+import { isBuiltin } from "node:module";
+import { dirname, join, relative, resolve } from "node:path";
+import { UserError } from "../../user-error.js";
+import { isCode, nameIn, packageFolder, readManifest, remembered } from "./installed.js";
+import { factsOf, type Import, isEsModule, unconditionalImports } from "./module-facts.js";
+import { type FileTree, resolveAsNode } from "./node-resolution.js";
+import type { Placed } from "./place.js";
+import { resolveInstalled } from "./trace.js";
+
+export interface Link extends Import {
+  /** The path in the task root. Undefined for a part of Node, and for what is not shipped. */
+  readonly target: string | undefined;
+}
+
+export interface ShippedModule {
+  /** Its path in the task root. */
+  readonly name: string;
+  /** The file that ships. */
+  readonly source: string;
+  /** Where it is installed, which differs from `source` if the build had to change it. */
+  readonly original: string;
+  readonly isEsModule: boolean;
+  readonly links: readonly Link[];
+}
+
+/** Stands for the task root while its files still lie elsewhere. */
+const ROOT = resolve("/task");
+/** A computed path that more files match, as a folder of locales does, loads few of them. Those stay plain files. */
+const MAX_MATCHES = 24;
+
+/** It starts from the bundle's `entries` and the `included` code, by their paths in the task root. The result is in the order of loading. */
+export function shippedModules(
+  { files, originals }: Placed,
+  entries: readonly string[],
+  included: readonly string[],
+): ShippedModule[] {
+  const nameOf = (path: string): string => relative(ROOT, path).replaceAll("\\", "/");
+  const originalOf = (name: string): string => originals.get(name) ?? (files.get(name) as string);
+  const nameByOriginal = new Map([...files.keys()].map((name) => [originalOf(name), name]));
+  const tree: FileTree = {
+    file: (path) => (files.has(nameOf(path)) ? path : undefined),
+    manifest: remembered((folder) => {
+      const path = files.get(nameOf(join(folder, "package.json")));
+      return path ? readManifest(dirname(path)) : {};
+    }),
+  };
+  const targetOf = (imported: Import, name: string): string | undefined => {
+    if (isBuiltin(imported.specifier)) return undefined;
+    const found = resolveAsNode(imported.specifier, join(ROOT, name), imported.kind, tree);
+    if (found) return nameOf(found);
+    const importer = originalOf(name);
+    return packageFolder(importer) ? undefined : nameByOriginal.get(resolveInstalled(imported, importer) ?? "");
+  };
+  const matching = (prefix: string, name: string): string[] => {
+    const start = nameOf(join(ROOT, dirname(name), `${prefix}x`)).slice(0, -1);
+    const matches = [...files.keys()].filter((it) => it.startsWith(start) && /\.[cm]?js$/.test(it));
+    return matches.length <= MAX_MATCHES ? matches : [];
+  };
+
+  const modules = new Map<string, ShippedModule>();
+  // Depth first, with a stack of its own, as a chain of imports can be thousands long.
+  const stack = [...entries, ...included].reverse();
+  for (let name = stack.pop(); name !== undefined; name = stack.pop()) {
+    const source = files.get(name);
+    if (!source || modules.has(name) || !isCode(name)) continue;
+    const { imports, prefixes } = factsOf(source);
+    const links = imports.map((imported) => ({ ...imported, target: targetOf(imported, name) }));
+    modules.set(name, { name, source, original: originalOf(name), isEsModule: isEsModule(originalOf(name)), links });
+    const next = [...links.flatMap(({ target }) => target ?? []), ...prefixes.flatMap((it) => matching(it, name))];
+    stack.push(...next.reverse());
+  }
+  checkInstalled(modules, entries);
+  return [...modules.values()];
+}
+
+/** A declared dependency may be missing, as in a pruned install, unless loading the package is sure to need it. */
+function checkInstalled(modules: ReadonlyMap<string, ShippedModule>, entries: readonly string[]): void {
+  const isMissing = ({ specifier, target }: Link, { original }: ShippedModule): boolean => {
+    const { dependencies = {}, optionalDependencies = {} } = readManifest(packageFolder(original) ?? dirname(original));
+    const name = nameIn(specifier) ?? "";
+    return !target && !isBuiltin(specifier) && name in dependencies && !(name in optionalDependencies);
+  };
+  if (!modules.values().some((module) => module.links.some((link) => isMissing(link, module)))) return;
+  const loaded = new Set(entries);
+  for (const module of loaded
+    .values()
+    .flatMap((name) => (modules.has(name) ? [modules.get(name) as ShippedModule] : []))) {
+    const certain = unconditionalImports(module.source).map(({ specifier }) => specifier);
+    for (const link of module.links.filter(({ specifier }) => certain.includes(specifier))) {
+      if (isMissing(link, module))
+        throw new UserError(`${module.name} needs "${link.specifier}", which is not installed. Install it first`);
+      if (link.target) loaded.add(link.target);
+    }
+  }
+}
