@@ -56,6 +56,7 @@ export function targetTable(results: Results): string {
     ["Cached start to Node: echo", ratio("echo", "startMs"), 0.33],
     ["Cached start to Node: hello", ratio("hello", "startMs"), 0.35],
     ["Cached start to Node: hono", ratio("hono", "startMs"), 0.42],
+    ["Cached start to Node: fastify", ratio("fastify", "startMs"), 0.8],
     ["Warm p50 to Node: `fetch`", ratio("echo", "p50Us"), 0.9],
     ["Warm p50 to Node: `socket`", ratio("echo", "p50Us", "bunstrap socket"), 0.45],
     ["1 MB echo to Node: text", ratio("text-1MB", "p50Us"), 0.17],

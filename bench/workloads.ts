@@ -78,6 +78,8 @@ export const WORKLOADS: readonly Workload[] = [
     event: JSON.stringify(functionUrlEvent("/hello/Ada")),
     reply: "Hello, Ada!",
   },
+  // Fastify cannot be bundled, so this one runs from compiled modules.
+  { ...realWork("fastify", functionUrlEvent("/hello/Ada"), "Hello, Ada!", 2000), callsOut: false },
   ...["fetch", "routes", "server"].map(ping),
   DYNAMO,
   { ...DYNAMO, name: "dynamo-untuned", env: { BUNSTRAP_SDK_TUNING: "off" } },

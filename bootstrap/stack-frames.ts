@@ -5,7 +5,12 @@ const LABEL = /^(?:\/.*?)?~task\/(.*?)(?:~\d+\.\w+)?(?=:\d|$)/;
 const LABEL_IN_STACK = /(?<=\(|^ +at (?:async )?)(?:\/[^()\n]*?)?~task\/(.*?)(?:~\d+\.\w+)?(?=:\d)/gm;
 
 export function nameRealFiles(root: string): void {
-  const format = Error.prepareStackTrace;
+  const formatError = Error.prepareStackTrace;
+  // Bun's own refuses the plain objects that `Error.captureStackTrace` takes.
+  const format = (error: Error, sites: NodeJS.CallSite[]): string =>
+    Error.isError(error)
+      ? formatError(error, sites)
+      : [Error.prototype.toString.call(error), ...sites].join("\n    at ");
   const realPath = (_: string, name: string): string => `${root}/${name.replaceAll("%20", " ")}`;
   const mend = (stack: string): string => stack.replace(LABEL_IN_STACK, realPath);
 

@@ -42,7 +42,7 @@ test.each([
     ESM,
   ],
   ["cannot be bundled", 'module.exports = (never) => (never ? require("./absent") : "ok");', {}],
-])("a package that %s goes as files (%#)", async (reason, main, manifest) => {
+])("a package that %s stays out of the bundle (%#)", async (reason, main, manifest) => {
   const files = { ...DATA, "work.js": 'postMessage("ok");', "plain.cjs": DATA["other.js"] };
   const { result, said } = await resultOf({ "index.ts": uses("odd"), ...pkg("odd", main, manifest, files) });
   expect([result, said]).toEqual(["ok", expect.stringContaining(`Kept out of the bundle: odd (${reason})`)]);

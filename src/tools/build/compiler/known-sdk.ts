@@ -9,7 +9,15 @@ import { profiledBuns } from "../executable/profile.js";
 
 const HANDLER_PACKAGE = "@smithy/node-http-handler";
 /** Hashes of `HANDLER_FILES`, for the releases of @smithy/node-http-handler that the lean way has been compared with. */
-const KNOWN_HANDLERS = ["00b85c0a708c", "ba33d5bfb978", "c0a32622530f", "499aa3d91790"];
+const KNOWN_HANDLERS = [
+  "00b85c0a708c",
+  "ba33d5bfb978",
+  "c0a32622530f",
+  "116d6f2abe06",
+  "7f433d13d5e6",
+  "0315ad2f5bd6",
+  "499aa3d91790",
+];
 const HANDLER_FILES = [
   "index",
   "node-http-handler",
