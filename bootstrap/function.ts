@@ -1,7 +1,7 @@
 // The program that `bunstrap build` compiles together with a user's module.
 
 import { loadEntry } from "bunstrap:entry";
-import { findExport, isApp, toService } from "../src/handlers/kinds.js";
+import { findHandler, isApp, toService } from "../src/handlers/kinds.js";
 import { acceptStandInSockets } from "../src/handlers/node/stand-in-sockets.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
 import { becomeBunIfChild } from "./children.js";
@@ -29,7 +29,7 @@ void start(async () => {
   }
   // Imported here, so that a throw while it loads is reported as an init error.
   const module = await loadEntry();
-  return toService(findExport(module, BUNSTRAP_HANDLER), {
+  return toService(findHandler(module, BUNSTRAP_HANDLER, BUNSTRAP_MODULE), {
     name: BUNSTRAP_HANDLER || "handler",
     stream: BUNSTRAP_STREAM,
   });

@@ -12,6 +12,9 @@ import type { TransportClass } from "../src/runtime/transport.js";
 import { spawnChildrenAsBun } from "./children.js";
 import { mendTimeZone } from "./time-zone.js";
 
+/** AWS's base images have it, and their own entry point starts it under `docker run`. */
+const EMULATOR = "/usr/local/bin/aws-lambda-rie";
+
 const OUTSIDE_LAMBDA = `This is a bunstrap function: a custom runtime for AWS Lambda (provided.al2023).
 It takes its events from the Lambda Runtime API, and AWS_LAMBDA_RUNTIME_API is not set.
 
@@ -22,6 +25,7 @@ Deploy it:  bunstrap deploy`;
 export async function start(load: () => Promise<Service>): Promise<void> {
   const address = process.env.AWS_LAMBDA_RUNTIME_API;
   if (!address) {
+    if (await Bun.file(EMULATOR).exists()) process.execve?.(EMULATOR, [EMULATOR, process.execPath, ...process.argv.slice(2)], process.env);
     console.error(OUTSIDE_LAMBDA);
     process.exit(1);
   }

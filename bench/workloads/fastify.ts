@@ -1,4 +1,5 @@
 import awsLambdaFastify from "@fastify/aws-lambda";
+import type { Context } from "aws-lambda";
 import Fastify from "fastify";
 
 const app = Fastify();
@@ -6,4 +7,4 @@ app.get<{ Params: { name: string } }>("/hello/:name", async ({ params }) => ({ g
 
 const proxy = awsLambdaFastify(app);
 
-export const handler = (event: unknown): Promise<unknown> => proxy(event, {});
+export const handler = (event: unknown): Promise<unknown> => proxy(event, {} as Context);

@@ -31,6 +31,12 @@ export function isApp(app: Partial<FetchApp>): boolean {
   return typeof app.fetch === "function" || hasOptions;
 }
 
+/** As `findExport`. It also takes `index.handler` for the `handler` of a module named index, as Lambda would. */
+export function findHandler(module: unknown, name: string, moduleName: string): unknown {
+  const inModule = name.startsWith(`${moduleName}.`) ? name.slice(moduleName.length + 1) : undefined;
+  return findExport(module, name) ?? (inModule && findExport(module, inModule));
+}
+
 /** Finds `name`, which may be nested as `a.b`. Without one: `handler`, else the default export. */
 export function findExport(module: unknown, name: string | undefined): unknown {
   const follow = (start: unknown, path: string): unknown =>

@@ -2,6 +2,8 @@
 // shared Bun with the file's path, and that Bun's stub maps it in place of the layer's own program.
 
 export const SHARED_BUN = "/opt/bootstrap";
+/** Where that Bun lies in a customer-managed runtime, which may have nothing in /opt. */
+export const RUNTIME_BUN = "/var/runtime/bootstrap";
 
 /** Offsets. The id, the size and the page groups are 64-bit words; the name is a line of text. */
 export const CODE_FILE = { bunName: 32, bunId: 96, size: 104, groups: 112, payload: 4096 } as const;
@@ -22,5 +24,5 @@ export async function whyNotMapped(path: string): Promise<string> {
     return `The function's code, ${path}, is cut off or damaged. Build and deploy it again`;
   const [wanted] = head.toString("latin1", CODE_FILE.bunName, CODE_FILE.bunId).split("\n");
   const own = `${Bun.version} for ${process.arch}`;
-  return `The function was compiled with Bun ${wanted}, and this is another build: Bun ${own}. Use the layer.zip that was built with it`;
+  return `The function was compiled with Bun ${wanted}, and this is another build: Bun ${own}. Use the layer.zip, or the alias of the runtime, that its build named`;
 }

@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { randomBytes } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { mockAws } from "../support/aws.js";
-import { project, QUICK, ROLE } from "../support/deploy.js";
+import { project, putFunction, QUICK } from "../support/deploy.js";
 import { CLI, HANG_MS, serve, until } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -12,17 +12,7 @@ const edit = (cwd, value) => writeFileSync(`${cwd}/index.ts`, `export const hand
 
 /** A function on another runtime, with a public URL. The deploy of `MIGRATION` changes all of that. */
 function putOldFunction(aws) {
-  const Environment = { Variables: { OLD: "kept" } };
-  aws.functions.orders = {
-    FunctionName: "orders",
-    Runtime: "python3.13",
-    Handler: "app.main",
-    Role: ROLE,
-    CodeSha256: "old",
-    State: "Active",
-    Environment,
-    looks: -1,
-  };
+  putFunction(aws, { Environment: { Variables: { OLD: "kept" } }, Tags: { "made-by": "bunstrap deploy" } });
   aws.urls.orders = { AuthType: "NONE", InvokeMode: "BUFFERED" };
 }
 const MIGRATION = [...QUICK, "--url=iam", "--stream", "--env=NEW=1", "--unset-env=OLD"];

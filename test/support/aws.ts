@@ -1,16 +1,16 @@
 // Lambda, IAM, S3, ECR, CloudWatch Logs and STS on one loopback port, with the states and refusals that AWS documents.
 
+import { unzippedSize } from "../../src/tools/build/artifacts/zip.js";
+import { ACCOUNT, notFound, refusal } from "./aws-replies.js";
+import { mockRuntimes } from "./aws-runtimes.js";
 import { dummyAws, serve } from "./tools.js";
 
-const ACCOUNT = "123456789012";
+const UNZIPPED_LIMIT = 262_144_000;
 const DIRECT_UPLOAD_LIMIT = 52_428_800;
 
-const refusal = (status, type, message) =>
-  Response.json({ Type: "User", message }, { status, headers: { "x-amzn-ErrorType": type } });
 const xml = (body, status = 200) => new Response(body, { status, headers: { "content-type": "text/xml" } });
 const result = (action, body = "") =>
   xml(`<${action}Response><${action}Result>${body}</${action}Result></${action}Response>`);
-const notFound = (what) => refusal(404, "ResourceNotFoundException", `${what} not found`);
 
 export function mockAws({ registry } = {}) {
   const aws = {
@@ -23,6 +23,10 @@ export function mockAws({ registry } = {}) {
     repositories: {},
     versions: {},
     aliases: {},
+    runtimes: {},
+    /** From the hash of each zip to its unzipped size, and to its bytes. */
+    sizes: {},
+    zips: {},
     logEvents: [],
     /** The size of each zip that came inside a call. */
     directUploads: [],
@@ -36,8 +40,14 @@ export function mockAws({ registry } = {}) {
     interceptAnswer: () => {},
     /** Set to make the next update fail after it was accepted. */
     failure: undefined,
+    /** As `intercept`, for ECR. It gets the action. */
+    interceptEcr: () => {},
+    /** Answers the Invoke API. */
+    onInvoke: undefined,
   };
   const wrote = (action, response) => aws.writes.push(action) && response;
+
+  const runtimes = mockRuntimes(aws, registry);
 
   function identity(params) {
     const [action, name] = [params.get("Action"), params.get("RoleName")];
@@ -86,8 +96,10 @@ export function mockAws({ registry } = {}) {
     return wrote("PutObject", xml(""));
   }
 
-  function ecr(action, { repositoryName, repositoryNames: [name] = [repositoryName], tags, resourceArn }) {
+  function ecr(action, { repositoryName, repositoryNames: [name] = [repositoryName], tags, resourceArn, policyText }) {
     const fail = (__type) => Response.json({ __type }, { status: 400 });
+    const intercepted = aws.interceptEcr(action);
+    if (intercepted) return fail(intercepted[1]);
     if (action === "GetAuthorizationToken")
       return Response.json({
         authorizationData: [{ authorizationToken: btoa("AWS:hunter2"), proxyEndpoint: registry }],
@@ -96,6 +108,7 @@ export function mockAws({ registry } = {}) {
       return Response.json({ tags: aws.repositories[resourceArn.split(":repository/")[1]].tags });
     if (!/^[a-z][a-z\d]*([-_/][a-z\d]+)*$/.test(name)) return fail("InvalidParameterException");
     if (action === "CreateRepository") {
+      if (aws.repositories[name]) return fail("RepositoryAlreadyExistsException");
       const repositoryArn = `arn:aws:ecr:us-east-1:${ACCOUNT}:repository/${name}`;
       aws.repositories[name] = {
         repositoryName,
@@ -107,6 +120,9 @@ export function mockAws({ registry } = {}) {
     }
     if (!aws.repositories[name]) return fail("RepositoryNotFoundException");
     if (action === "DescribeRepositories") return Response.json({ repositories: [aws.repositories[name]] });
+    if (action === "GetRepositoryPolicy")
+      return aws.repositories[name].policyText ? Response.json(aws.repositories[name]) : fail("RepositoryPolicyNotFoundException");
+    if (action === "SetRepositoryPolicy") return wrote(action, Response.json(Object.assign(aws.repositories[name], { policyText })));
     return delete aws.repositories[name] && wrote(action, Response.json({}));
   }
 
@@ -125,13 +141,27 @@ export function mockAws({ registry } = {}) {
     const zip = ZipFile ? Buffer.from(ZipFile, "base64") : aws.buckets[S3Bucket]?.objects[S3Key];
     if (!zip) throw refusal(400, "InvalidParameterValueException", "Error occurred while GetObject");
     if (ZipFile && zip.length > DIRECT_UPLOAD_LIMIT) throw refusal(413, "RequestEntityTooLargeException", "Too large");
-    return Bun.SHA256.hash(zip, "base64");
+    const hash = Bun.SHA256.hash(zip, "base64");
+    [aws.sizes[hash], aws.zips[hash]] = [unzippedSize(zip), zip];
+    return hash;
+  }
+
+  function checkSize({ CodeSha256, Layers = [] }) {
+    const published = Object.values(aws.layers).flat();
+    const hashes = Layers.map(({ Arn }) => published.find((it) => it.LayerVersionArn === Arn)?.Content.CodeSha256);
+    const size = [CodeSha256, ...hashes].reduce((sum, hash) => sum + (aws.sizes[hash] ?? 0), 0);
+    const message = `Function code combined with layers exceeds the maximum allowed size of ${UNZIPPED_LIMIT} bytes. The actual size is ${size} bytes.`;
+    if (size >= UNZIPPED_LIMIT) throw refusal(400, "InvalidParameterValueException", message);
   }
 
   /** A change takes until the second look at the function. */
   function begin(action, name, fields, busy) {
     if (fields.Layers) fields.Layers = fields.Layers.map((Arn) => ({ Arn }));
-    aws.functions[name] = { ...aws.functions[name], ...fields, ...busy, looks: 1, RevisionId: crypto.randomUUID() };
+    const next = { ...aws.functions[name], ...fields, ...busy, looks: 1, RevisionId: crypto.randomUUID() };
+    if (next.Runtime !== "custom" && !fields.RuntimeConfig) delete next.RuntimeConfig;
+    checkSize(next);
+    runtimes.checkFunction(next, fields);
+    aws.functions[name] = next;
     return wrote(action, Response.json(aws.functions[name]));
   }
 
@@ -149,8 +179,8 @@ export function mockAws({ registry } = {}) {
     return described(it);
   }
 
-  const described = ({ looks: _, SourceKMSKeyArn, ImageUri, ...Configuration }) =>
-    Response.json({ Configuration, Code: { SourceKMSKeyArn, ImageUri } });
+  const described = ({ looks: _, SourceKMSKeyArn, ImageUri, Tags, TagsError, ...Configuration }) =>
+    Response.json({ Configuration, Code: { SourceKMSKeyArn, ImageUri }, Tags, TagsError });
 
   function release(route, name, rest, input) {
     const [it, versions, aliases] = [aws.functions[name], aws.versions[name], aws.aliases[name]];
@@ -158,8 +188,8 @@ export function mockAws({ registry } = {}) {
     if (route === "POST versions") {
       if (input.CodeSha256 !== it.CodeSha256)
         return refusal(400, "InvalidParameterValueException", "Another CodeSha256");
-      const Version = input.PublishTo ? "$LATEST.PUBLISHED" : String(versions.length + 1);
-      aws.versions[name] = [...versions.filter((old) => old.Version !== Version), structuredClone({ ...it, Version })];
+      const Version = input.PublishTo ? "$LATEST.PUBLISHED" : String(Number.parseInt(versions.findLast(({ Version }) => Version > "0")?.Version ?? 0, 10) + 1);
+      aws.versions[name] = [...versions.filter((old) => old.Version !== Version), structuredClone({ ...it, Tags: undefined, Version })];
       return wrote("PublishVersion", Response.json(aws.versions[name].at(-1)));
     }
     if (route === "GET aliases" && !rest) return Response.json({ Aliases: Object.values(aliases) });
@@ -202,6 +232,11 @@ export function mockAws({ registry } = {}) {
     if (qualifier && !version) return notFound("Function");
     if (route === "GET ") return version ? described(version) : look(it);
     if (/versions|aliases/.test(route)) return release(route, functionName, rest, input);
+    if (route === "DELETE " && version) {
+      aws.versions[functionName] = aws.versions[functionName].filter((other) => other !== version);
+      return wrote(`DeleteVersion ${qualifier}`, new Response(null, { status: 204 }));
+    }
+    // Its URL lingers, as Lambda deletes that later.
     if (route === "DELETE ")
       return delete aws.functions[functionName] && wrote("DeleteFunction", new Response(null, { status: 204 }));
     // A URL and its permissions belong to an alias, if one is named.
@@ -228,13 +263,14 @@ export function mockAws({ registry } = {}) {
       );
     if (route.endsWith(" url")) {
       if (Boolean(aws.urls[name]) !== (route === "PUT url"))
-        return refusal(409, "ResourceConflictException", "URL already exists");
+        return refusal(409, "ResourceConflictException", `Failed to create function url config for [functionArn = ${name}]. Error message:  FunctionUrlConfig exists for this Lambda function`);
       aws.urls[name] = { ...input, FunctionUrl: `https://${name}.lambda-url.example/` };
       return wrote(route === "PUT url" ? "UpdateUrl" : "CreateUrl", Response.json(aws.urls[name]));
     }
     if (statements.some(({ StatementId }) => StatementId === input.StatementId)) {
       return refusal(409, "ResourceConflictException", "The statement id already exists");
     }
+    if (alias) alias.RevisionId = crypto.randomUUID();
     const adds = route === "POST policy";
     aws.statements[name] = adds ? [...statements, input] : statements.filter(({ StatementId }) => StatementId !== rest);
     return wrote(adds ? "AddPermission" : "RemovePermission", Response.json({}));
@@ -272,20 +308,33 @@ export function mockAws({ registry } = {}) {
     if (service === "logs") return logs(JSON.parse(text));
     if (service !== "lambda") return identity(new URLSearchParams(text));
     const [, , kind, name, part = "", rest] = url.pathname.split("/");
-    const input = JSON.parse(text || "{}");
-    const route = `${request.method} ${part}`;
+    const input = JSON.parse((part !== "invocations" && text) || "{}");
+    const route = `${request.method} ${kind === "runtimes" || kind === "tags" ? `${kind} ${part}`.trim() : part}`;
     const zip = (input.Code ?? input.Content ?? input).ZipFile;
     if (zip) aws.directUploads.push(Buffer.byteLength(zip, "base64"));
     const intercepted = await aws.intercept(route, input, request);
     if (intercepted) return refusal(...intercepted);
+    if (part === "invocations") return aws.onInvoke(aws.functions[name], text, request);
     if (kind === "layers") return layer(request.method, name, rest, input, Number(url.searchParams.get("Marker")));
-    if (!name && request.method === "GET")
-      return Response.json({
-        Functions: Object.entries(aws.functions).flatMap(([key, it]) => [it, ...(aws.versions[key] ?? [])]),
-      });
-    const response = name ? lambdaFunction(route, name, rest, input, url.searchParams.get("Qualifier")) : create(input);
+    const response =
+      kind === "runtimes"
+        ? await runtimes.answer(request.method, [name, part, rest], input)
+        : functions(route, name, rest, input, url.searchParams.get("Qualifier"));
     const replaced = aws.interceptAnswer(route);
     return replaced ? refusal(...replaced) : response;
+  }
+
+  function functions(route, name, rest, input, qualifier) {
+    if (route === "POST tags") {
+      const it = aws.functions[decodeURIComponent(name).split(":").at(-1)];
+      it.Tags = { ...it.Tags, ...input.Tags };
+      return wrote("TagResource", new Response(null, { status: 204 }));
+    }
+    if (name) return lambdaFunction(route, name, rest, input, qualifier);
+    if (route !== "GET ") return create(input);
+    // A list has only some of a function's fields.
+    const listed = ({ RuntimeConfig: _, Tags: __, ...it }) => ({ Version: "$LATEST", ...it });
+    return Response.json({ Functions: Object.entries(aws.functions).flatMap(([key, it]) => [it, ...(aws.versions[key] ?? [])].map(listed)) });
   }
 
   const server = serve((request) =>

@@ -1,6 +1,6 @@
 export const TARGETS = ["bun-linux-x64", "bun-linux-arm64", "node"] as const;
 export const TRANSPORTS = ["fetch", "socket"] as const;
-export const PACKAGINGS = ["single", "shared", "image"] as const;
+export const PACKAGINGS = ["single", "shared", "runtime", "image"] as const;
 
 export type Packaging = (typeof PACKAGINGS)[number];
 export type Target = (typeof TARGETS)[number];
@@ -30,7 +30,7 @@ export interface ProgramOptions {
   readonly bun?: string | undefined;
   /** Default: single. */
   readonly package?: Packaging | undefined;
-  /** For an image: a registry reference, or `oci:FOLDER`. */
+  /** For an image or a runtime: a registry reference, or `oci:FOLDER`. */
   readonly base?: string | undefined;
 }
 
@@ -39,6 +39,8 @@ export interface BuildOptions extends ProgramOptions {
   readonly outdir: string;
   readonly zip: boolean;
   readonly pack: boolean;
+  /** Leaves runtime.tar out, which needs the base image. */
+  readonly skipsRuntimeImage?: boolean;
 }
 
 export interface Progress {

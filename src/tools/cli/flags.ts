@@ -56,7 +56,7 @@ export function addBuildFlags(command: Command): Command {
   return addProgramFlags(command)
     .addOption(new Option("--target <name>", "what will run it (default: bun-linux-x64)").choices(TARGETS))
     .addOption(
-      new Option("--package <kind>", "one zip, a small zip on a layer, or a container image (default: single)").choices(
+      new Option("--package <kind>", "where Bun goes: in the zip, a layer, a runtime of your account's, or an image (default: single)").choices(
         PACKAGINGS,
       ),
     )

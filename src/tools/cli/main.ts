@@ -12,6 +12,7 @@ import { invokeCommand } from "./commands/invoke.js";
 import { logsCommand } from "./commands/logs.js";
 import { newCommand } from "./commands/new.js";
 import { rollbackCommand } from "./commands/rollback.js";
+import { runtimeAliasCommand } from "./commands/runtime-alias.js";
 import { printError } from "./terminal.js";
 
 async function main(args: readonly string[]): Promise<void> {
@@ -34,6 +35,7 @@ async function main(args: readonly string[]): Promise<void> {
   ]) {
     program.addCommand(command.exitOverride().showHelpAfterError(`See: bunstrap ${command.name()} --help`));
   }
+  program.addCommand(runtimeAliasCommand(), { hidden: true });
   try {
     await program.parseAsync(args, { from: "user" });
   } catch (error) {

@@ -2,6 +2,7 @@
 // the version before by number may never have been live, or may be one that was rolled back.
 
 import { type AliasConfiguration, GetAliasCommand, UpdateAliasCommand } from "@aws-sdk/client-lambda";
+import { UserError } from "../user-error.js";
 import { ifExists, type Lambda } from "./aws.js";
 
 const RECORD = / ?\[bunstrap: earlier ([\d ]+)\]$/;
@@ -14,6 +15,13 @@ export function readAlias(lambda: Lambda, FunctionName: string, Name: string): P
 
 export function earlierVersions({ Description = "" }: AliasConfiguration): string[] {
   return RECORD.exec(Description)?.[1]?.split(" ") ?? [];
+}
+
+/** It reads the alias again, because a change to its URL's permissions also gives it a new revision. */
+export async function moveAliasFrom(lambda: Lambda, FunctionName: string, Name: string, from: string, to: string): Promise<void> {
+  const alias = await readAlias(lambda, FunctionName, Name);
+  if (alias?.FunctionVersion !== from) throw new UserError(`Someone else moved the alias ${Name} meanwhile. Deploy again`);
+  await moveAlias(lambda, FunctionName, alias, to, [from, ...earlierVersions(alias)].filter((version) => version !== to));
 }
 
 /** With the revision, Lambda refuses if someone else has moved the alias since it was read. */

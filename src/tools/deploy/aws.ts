@@ -18,7 +18,8 @@ const ADVICE: readonly [RegExp, string][] = [
   [/cannot be assumed/, "Its trust policy must allow lambda.amazonaws.com"],
   [/PreconditionFailed/, "Someone else changed the function meanwhile. Deploy again"],
   [/Function not found/, "Check its name, and the region"],
-  [/Unzipped size must be smaller/, "Ship less, remove a layer, or use --package=image under another --name"],
+  [/ServiceQuotaExceeded/, "Delete what is no longer used, or ask for a higher quota in the Service Quotas console"],
+  [/Unzipped size must be smaller|combined with layers exceeds/, "Ship less, remove a layer, or use --package=image under another --name"],
   [/NoSuchBucket/, "Create it in the function's region, or leave out --bucket"],
   [/ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|Timeout|Unable to connect/, "Check the network and the region, then try again"],
 ];
@@ -83,6 +84,10 @@ export function delayBefore(attempt: number): Promise<void> {
   return Bun.sleep(Math.min(100 * 2 ** attempt, MAX_DELAY_MS));
 }
 
+export function isTooLarge(error: unknown): boolean {
+  return /combined with layers exceeds|Unzipped size must be smaller/.test((error as Error).message);
+}
+
 export function isRoleDelay(error: unknown): boolean {
   const { name, message } = error as Error;
   return (
@@ -100,7 +105,7 @@ export async function patiently<T>(call: () => Promise<T>, onWait: (message: str
     } catch (error) {
       const { name, message } = error as Error;
       const roleIsNew = isRoleDelay(error);
-      const isBusy = name === "ResourceConflictException" && !/already exist/.test(message);
+      const isBusy = name === "ResourceConflictException" && !/\bexist/.test(message);
       if (!(roleIsNew || isBusy) || Date.now() > deadline) throw error;
       if (attempt === 0) onWait(roleIsNew ? "Waiting for IAM to make the role known" : "Waiting for an earlier update");
       await delayBefore(attempt);

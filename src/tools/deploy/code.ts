@@ -5,27 +5,15 @@ import { build } from "../build/build.js";
 import type { Target } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import type { Current } from "./function-state.js";
-import { ImageUpload } from "./image-upload.js";
-import { planSharedLayer, type SharedLayer } from "./layer.js";
-import type { Deployment, Step } from "./plan.js";
+import { planImageUpload } from "./image-upload.js";
+import { type Host, planHost } from "./host.js";
+import type { Deployment, Upload } from "./plan.js";
 import { ZipUpload } from "./zip-upload.js";
-
-export interface Upload {
-  /** As Lambda reports it. */
-  readonly sha256: string;
-  readonly size: string;
-  /** `ahead` asks to have the code at AWS before the call that takes it, as that call must be quick. */
-  steps(ahead: boolean): Step[];
-  /** Makes the call that takes the code, once the steps have run. */
-  send<T>(call: (source: FunctionCode) => Promise<T>): Promise<T>;
-}
 
 export interface Code {
   readonly upload: Upload;
   readonly architecture: Architecture;
-  /** An image has neither. */
-  readonly runtime: { readonly Runtime?: Runtime; readonly Handler?: string };
-  readonly layer: SharedLayer | undefined;
+  readonly host: Host;
   readonly unzippedBytes: number;
 }
 
@@ -34,24 +22,18 @@ export async function buildCode(deployment: Deployment, current: Current | undef
   checkPackageType(deployment, current);
   const keepsArm = current?.Architectures?.[0] === "arm64";
   const target: Target = keepsArm && !wanted.targetIsNamed ? "bun-linux-arm64" : wanted.build.target;
-  const options = { ...wanted.build, target, zip: true };
-  const { archives, image, unzippedBytes, hasAddons } = await build(options, progress);
+  const options = { ...wanted.build, target, zip: true, skipsRuntimeImage: true };
+  const built = await build(options, progress);
+  const { archives, image, unzippedBytes, hasAddons } = built;
   // JavaScript runs on either, but addons are fetched for x64.
   const isArm = target === "node" ? keepsArm && !hasAddons : target === "bun-linux-arm64";
   if (keepsArm && !isArm && target === "node")
     progress.warn(`${wanted.name} moves from arm64 to x86_64, as --target=node ships addons for x64. Check its layers`);
-  const common = { architecture: isArm ? "arm64" : "x86_64", unzippedBytes } as const;
-  if (image) return { ...common, upload: await ImageUpload.plan(deployment, image), runtime: {}, layer: undefined };
-
-  const layerZip = archives["layer.zip"];
   return {
-    ...common,
-    upload: new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
-    runtime:
-      target === "node"
-        ? { Runtime: "nodejs24.x", Handler: "index.handler" }
-        : { Runtime: "provided.al2023", Handler: "bootstrap" },
-    layer: layerZip && (await planSharedLayer(deployment, layerZip, options)),
+    upload: image ? await planImageUpload(deployment, image) : new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
+    architecture: isArm ? "arm64" : "x86_64",
+    host: await planHost(deployment, options, built),
+    unzippedBytes,
   };
 }
 

@@ -3,7 +3,7 @@
 import { UpdateFunctionConfigurationCommand, type UpdateFunctionConfigurationRequest } from "@aws-sdk/client-lambda";
 import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import { UserError } from "../user-error.js";
-import type { Code } from "./code.js";
+import type { Host } from "./host.js";
 import { type Current, change, settled } from "./function-state.js";
 import { isOurLayer } from "./layer.js";
 import type { Deployment, Step } from "./plan.js";
@@ -11,22 +11,21 @@ import { checkVariables } from "./variables.js";
 
 type Settings = Omit<UpdateFunctionConfigurationRequest, "FunctionName">;
 
-export interface SettingSteps {
-  /** What the new code may need. */
-  readonly before: Step[];
-  /** What the old code may need, and so is removed last. */
-  readonly after: Step[];
-  /** Whether the old code cannot run between those and the update of the code. */
-  readonly hasGap: boolean;
+/** Some of the settings, and what to call them. Its values may be known only after earlier steps have run. */
+export interface Change {
+  readonly what: readonly string[];
+  settings(): Settings;
 }
+
+export const NO_CHANGE: Change = { what: [], settings: () => ({}) };
 
 const MAX_LAYERS = 5;
 
 /** A function's settings, as an update would name them. */
 function settingsOf(it: Current): Settings {
-  const { Runtime, Handler, Role, MemorySize, Timeout, Layers = [], Environment, SnapStart } = it;
+  const { Runtime, RuntimeConfig, Handler, Role, MemorySize, Timeout, Layers = [], Environment, SnapStart } = it;
   return {
-    ...{ Runtime, Handler, Role, MemorySize, Timeout },
+    ...{ Runtime, RuntimeConfig, Handler, Role, MemorySize, Timeout },
     Layers: Layers.map(({ Arn = "" }) => Arn),
     Environment: { Variables: Environment?.Variables ?? {} },
     SnapStart: { ApplyOn: SnapStart?.ApplyOn ?? "None" },
@@ -37,55 +36,56 @@ export function snapStartSetting(isOn: boolean | undefined): Settings["SnapStart
   return isOn === undefined ? undefined : { ApplyOn: isOn ? "PublishedVersions" : "None" };
 }
 
-export function planSettings(deployment: Deployment, code: Code, current: Current): SettingSteps {
+export function combined(...changes: readonly Change[]): Change {
+  return { what: changes.flatMap(({ what }) => what), settings: () => Object.assign({}, ...changes.map((it) => it.settings())) };
+}
+
+const describe = (settings: Settings): string[] =>
+  Object.entries(settings).map(([key, value]) => `${key} to ${Object(value).ApplyOn ?? Object(value).RuntimeAlias ?? value}`);
+
+/** What the user named, with the variables to add. The new code may need these. */
+export function namedChange(deployment: Deployment, current: Current): Change {
   const { wanted, found } = deployment;
-  const { runtime, layer } = code;
-  const old = settingsOf(current);
-  // Any later Node.js runs the same code, so its version is the user's to choose.
-  const keepsRuntime = [runtime.Runtime, current.Runtime].every((name) => name?.startsWith("nodejs"));
-  const named = differing(old, {
-    Runtime: keepsRuntime ? undefined : runtime.Runtime,
-    // An executable ignores the handler.
-    Handler: runtime.Handler === "bootstrap" ? undefined : runtime.Handler,
+  const named = differing(settingsOf(current), {
     Role: found.roleArn,
     MemorySize: wanted.memory,
     Timeout: wanted.timeout,
     SnapStart: snapStartSetting(wanted.snapStart),
   });
-  const { set, unset, merged, final } = variableChanges(deployment, current);
+  const { set, merged } = variableChanges(deployment, current);
+  return { what: [...describe(named), ...set], settings: () => ({ ...named, ...(set.length > 0 && { Environment: { Variables: merged } }) }) };
+}
+
+/** The old code may still need these variables. */
+export function removedVariables(deployment: Deployment, current: Current): Change {
+  const { unset, final } = variableChanges(deployment, current);
+  return { what: unset, settings: () => ({ Environment: { Variables: final } }) };
+}
+
+export function hostChange({ wanted }: Deployment, host: Host, current: Current): Change {
+  const old = settingsOf(current);
+  const { Runtime, Handler, layer } = host.settings();
+  // Any later Node.js runs the same code, so its version is the user's to choose.
+  const keepsRuntime = [Runtime, old.Runtime].every((name) => name?.startsWith("nodejs"));
+  const runtime = (): Settings =>
+    differing(old, {
+      Runtime: keepsRuntime ? undefined : Runtime,
+      RuntimeConfig: host.settings().RuntimeConfig,
+      // Compiled code ignores the handler.
+      Handler: host.kind === "managed" ? Handler : undefined,
+    });
+  // Lambda takes these two only together, on the way back too.
+  const withBoth = (some: Settings): Settings =>
+    some.Runtime || some.RuntimeConfig ? { ...some, Runtime, RuntimeConfig: host.settings().RuntimeConfig } : some;
 
   const others = (old.Layers ?? []).filter((arn) => !isOurLayer(arn));
-  const ours = (old.Layers ?? []).filter(isOurLayer);
-  if (layer && others.length >= MAX_LAYERS)
-    throw new UserError(
-      `${wanted.name} has ${MAX_LAYERS} layers, which is Lambda's limit. Remove one, or use --package=single`,
-    );
-  const addsLayer = layer !== undefined && !(ours.length === 1 && ours[0] === layer.arn);
-  const dropsLayer = !layer && ours.length > 0;
-  // Two copies of a large Bun pass Lambda's limit, and then the one must go before the other comes.
-  const fitsTwice = 2 * (layer?.unzippedBytes ?? code.unzippedBytes) < UNZIPPED_LIMIT;
-  const replacesSingle = addsLayer && ours.length === 0 && current.Runtime === runtime.Runtime;
-  const isCramped = !fitsTwice && (dropsLayer || replacesSingle);
-  const layerGoesFirst = (addsLayer || dropsLayer) && addsLayer !== isCramped;
-  const layerGoesLast = (addsLayer || dropsLayer) && !layerGoesFirst;
+  if (layer !== undefined && others.length >= MAX_LAYERS)
+    throw new UserError(`${wanted.name} has ${MAX_LAYERS} layers, which is Lambda's limit. Remove one, or use another --package`);
+  const keepsLayer = Bun.deepEquals(old.Layers?.filter(isOurLayer), layer === undefined ? [] : [layer]);
   // Ours is last, as a later layer's bootstrap would win over it.
-  const layers = (): Settings => ({ Layers: [...others, ...(layer?.arn ? [layer.arn] : [])] });
-  const layerChange = layer ? "the layer with Bun" : "the layers without Bun's";
-
-  const update = updater(deployment, current);
-  const described = Object.entries(named).map(([key, value]) => `${key} to ${Object(value).ApplyOn ?? value}`);
-  return {
-    before: update([...described, ...set, ...(layerGoesFirst ? [layerChange] : [])], "Set", () => ({
-      ...named,
-      ...(set.length > 0 && { Environment: { Variables: merged } }),
-      ...(layerGoesFirst && layers()),
-    })),
-    after: [
-      ...update(layerGoesLast ? [layerChange] : [], "Set", layers),
-      ...update(unset, "Remove", () => ({ Environment: { Variables: final } })),
-    ],
-    hasGap: named.Runtime !== undefined || named.Handler !== undefined || isCramped || (addsLayer && ours.length > 0),
-  };
+  const layers = (): Settings => ({ Layers: [...others, ...[host.settings().layer ?? []].flat()] });
+  const layerChange = { what: [layer === undefined ? "the layers without Bun's" : "the layer with Bun"], settings: layers };
+  return combined({ what: describe(runtime()), settings: () => withBoth(runtime()) }, keepsLayer ? NO_CHANGE : layerChange);
 }
 
 function differing(old: Settings, wanted: Settings): Settings {
@@ -123,10 +123,7 @@ interface VariableChanges {
 }
 
 /** Makes steps that change settings. No step overwrites what someone else has set since `current` was read. */
-function updater(
-  deployment: Deployment,
-  current: Current,
-): (what: string[], verb: string, changes: () => Settings) => Step[] {
+export function updater(deployment: Deployment, current: Current): (verb: string, change: Change) => Step[] {
   const { lambda, wanted } = deployment;
   const send = (settings: Settings, { RevisionId }: Current): Promise<void> =>
     change(deployment, () =>
@@ -136,7 +133,7 @@ function updater(
     Object.fromEntries(keys.map((key) => [key, from[key as keyof Settings]]));
   let expected = settingsOf(current);
 
-  return (what, verb, changes) => {
+  return (verb, { what, settings: changes }) => {
     if (what.length === 0) return [];
     let earlier: Settings = {};
     const run = async (): Promise<void> => {
@@ -144,8 +141,8 @@ function updater(
       earlier = pick(expected, keys);
       if (!Bun.deepEquals(pick(settingsOf(now), keys), earlier))
         throw new UserError("Someone else changed the function meanwhile. Deploy again");
-      expected = { ...expected, ...changes() };
       await send(changes(), now);
+      expected = { ...expected, ...changes() };
     };
     const undo = async (): Promise<boolean> => {
       const now = await settled(deployment);

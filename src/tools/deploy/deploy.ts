@@ -6,7 +6,8 @@ import { explain, Lambda } from "./aws.js";
 import { planFunction } from "./function.js";
 import { planLayer } from "./layer.js";
 import type { Deployment, Found, Wanted } from "./plan.js";
-import { runSteps } from "./run-steps.js";
+import { planRuntime } from "./patch-runtime.js";
+import { isNeeded, runSteps } from "./run-steps.js";
 
 export interface Deployed extends Readonly<Found> {
   /** What was done. */
@@ -16,8 +17,13 @@ export interface Deployed extends Readonly<Found> {
 export interface Plan {
   readonly wanted: Wanted;
   readonly steps: readonly string[];
+  /** What a terminal should ask about first. */
+  readonly concerns: readonly string[];
+  readonly isNew: boolean;
   run(signal?: AbortSignal): Promise<Deployed>;
 }
+
+const PLANNERS = { function: planFunction, layer: planLayer, runtime: planRuntime };
 
 /** Only reads from AWS. For a dry run, a look-up that fails counts as having found nothing. */
 export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Progress): Promise<Plan> {
@@ -37,15 +43,17 @@ export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Prog
     }
   }
 
-  const deployment: Deployment = { wanted, lambda: new Lambda(wanted.region), progress, lookUp, secrets, found: {} };
+  const deployment: Deployment = { wanted, lambda: new Lambda(wanted.region), progress, lookUp, secrets, concerns: [], found: {} };
   progress.step(`Looking up ${wanted.name}`);
-  const steps = await (wanted.build.entry ? planFunction : planLayer)(deployment).catch((error: unknown) => {
+  const steps = await PLANNERS[wanted.subject](deployment).catch((error: unknown) => {
     throw explain(error, secrets);
   });
-  const result = (): Deployed => ({ ...deployment.found, steps: steps.map(({ description }) => description) });
+  const result = (): Deployed => ({ ...deployment.found, steps: steps.filter(isNeeded).map(({ description }) => description) });
   return {
     wanted,
     steps: result().steps,
+    concerns: deployment.concerns,
+    isNew: deployment.found.arn === undefined,
     run: (signal) => runSteps(steps, { name: wanted.name, progress, secrets, signal }).then(result),
   };
 }

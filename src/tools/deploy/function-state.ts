@@ -1,13 +1,27 @@
 // Lambda takes one change at a time, and only later says whether it worked.
 
-import { type FunctionConfiguration, GetFunctionCommand } from "@aws-sdk/client-lambda";
+import { type FunctionConfiguration, GetFunctionCommand, paginateListFunctions } from "@aws-sdk/client-lambda";
 import { UserError } from "../user-error.js";
-import { delayBefore, patiently } from "./aws.js";
+import { delayBefore, type Lambda, patiently } from "./aws.js";
 import type { Deployment } from "./plan.js";
 
 export interface Current extends FunctionConfiguration {
   /** The key that encrypts the zip. An update that does not name it again falls back to AWS's own. */
   readonly SourceKMSKeyArn?: string | undefined;
+  readonly Tags?: Readonly<Record<string, string>> | undefined;
+  /** Set if the tags could not be read. */
+  readonly tagsError?: string | undefined;
+}
+
+export async function readFunction(lambda: Lambda, FunctionName: string, Qualifier?: string): Promise<Current> {
+  const { Configuration, Code, Tags, TagsError } = await lambda.send(new GetFunctionCommand({ FunctionName, Qualifier }));
+  return { ...Configuration, SourceKMSKeyArn: Code?.SourceKMSKeyArn, Tags, tagsError: TagsError?.ErrorCode };
+}
+
+/** Every version of every function in the region. */
+export async function listFunctions(client: Lambda): Promise<FunctionConfiguration[]> {
+  const pages = await Array.fromAsync(paginateListFunctions({ client }, { FunctionVersion: "ALL" }));
+  return pages.flatMap(({ Functions = [] }) => Functions);
 }
 
 /** A function in a VPC, or a snapshot, can take several minutes. */
@@ -16,11 +30,8 @@ const SETTLE_WITHIN_MS = 600_000;
 export async function settled({ lambda, wanted, progress }: Deployment, Qualifier?: string): Promise<Current> {
   const deadline = Date.now() + SETTLE_WITHIN_MS;
   for (let attempt = 0; Date.now() < deadline; attempt++) {
-    const { Configuration = {}, Code } = await lambda.send(
-      new GetFunctionCommand({ FunctionName: wanted.name, Qualifier }),
-    );
-    if (Configuration.State !== "Pending" && Configuration.LastUpdateStatus !== "InProgress")
-      return { ...Configuration, SourceKMSKeyArn: Code?.SourceKMSKeyArn };
+    const now = await readFunction(lambda, wanted.name, Qualifier);
+    if (now.State !== "Pending" && now.LastUpdateStatus !== "InProgress") return now;
     if (attempt === 0) progress.step("Waiting for Lambda");
     await delayBefore(attempt);
   }

@@ -26,6 +26,10 @@ interface Address {
   readonly Qualifier: string | undefined;
 }
 
+interface Configured {
+  readonly FunctionUrl?: string | undefined;
+}
+
 interface UrlSettings {
   readonly AuthType?: FunctionUrlAuthType | undefined;
   readonly InvokeMode?: InvokeMode | undefined;
@@ -48,9 +52,10 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
   const current = functionExists
     ? await lookUp(() => (mustKnow ? read(address) : read(address).catch(() => undefined)))
     : undefined;
-  if (alias && functionExists && (await read({ FunctionName, Qualifier: undefined }).catch(() => undefined)))
+  const onLatest = alias && functionExists && (await read({ FunctionName, Qualifier: undefined }).catch(() => undefined));
+  if (onLatest)
     progress.warn(
-      `${FunctionName} also has a URL on $LATEST, which no alias protects. Remove it with: aws lambda delete-function-url-config --function-name ${FunctionName}`,
+      `${FunctionName} also has a ${onLatest.AuthType === "NONE" ? "public " : ""}URL on $LATEST, which no alias protects. Remove it with: aws lambda delete-function-url-config --function-name ${FunctionName}`,
     );
   const access =
     typeof url === "string" || removesUrl
@@ -68,6 +73,9 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
   const old = { AuthType: current?.AuthType ?? "AWS_IAM", InvokeMode: current?.InvokeMode ?? "BUFFERED" } as const;
   const AuthType = url === "public" ? "NONE" : url === "iam" ? "AWS_IAM" : old.AuthType;
   const InvokeMode = build.stream === undefined ? old.InvokeMode : build.stream ? "RESPONSE_STREAM" : "BUFFERED";
+  found.isPublic = AuthType === "NONE";
+  if (found.isPublic && url !== "public")
+    progress.warn(`The URL of ${FunctionName} is public, though neither the settings nor the flags ask for that. Close it with --url=iam, or say "public"`);
   if (InvokeMode === "RESPONSE_STREAM" && !build.stream)
     progress.warn("The Function URL streams, and a fetch handler only does so with --stream. Add it, or --no-stream");
 
@@ -75,11 +83,11 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
     description: `${current ? "Update" : "Create"} the Function URL (${settings.AuthType === "NONE" ? "public" : "IAM auth"}, ${settings.InvokeMode})`,
     async run() {
       const input = { ...address, ...settings, AuthType: settings.AuthType };
-      const send = (): Promise<{ FunctionUrl?: string | undefined }> =>
-        current
-          ? lambda.send(new UpdateFunctionUrlConfigCommand(input))
-          : lambda.send(new CreateFunctionUrlConfigCommand(input));
-      found.url = (await patiently(send, progress.step)).FunctionUrl;
+      const update = (): Promise<Configured> => lambda.send(new UpdateFunctionUrlConfigCommand(input));
+      // Lambda deletes a URL some time after its function, so a new function of that name can inherit it.
+      const create = (): Promise<Configured> =>
+        lambda.send(new CreateFunctionUrlConfigCommand(input)).catch((error: Error) => (/FunctionUrlConfig exists/.test(error.message) ? update() : Promise.reject(error)));
+      found.url = (await patiently(current ? update : create, progress.step)).FunctionUrl;
     },
   });
   if (!current) return { before: [], after: [configure({ AuthType, InvokeMode }), ...access] };

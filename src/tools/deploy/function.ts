@@ -1,21 +1,19 @@
 // Creates a function, or changes only what differs, in an order that keeps it serving.
 
-import { CreateFunctionCommand, UpdateFunctionCodeCommand } from "@aws-sdk/client-lambda";
+import { CreateFunctionCommand, type FunctionCode, TagResourceCommand } from "@aws-sdk/client-lambda";
 import { ifExists } from "./aws.js";
 import { buildCode, type Code } from "./code.js";
-import { planSettings, snapStartSetting } from "./configuration.js";
-import { type Current, change, failureOf, settled } from "./function-state.js";
+import { snapStartSetting } from "./configuration.js";
+import { type Current, change, settled } from "./function-state.js";
 import { planUrl } from "./function-url.js";
+import { hasOurTag, OUR_TAGS, stackOf } from "./ownership.js";
 import type { Deployment, Step } from "./plan.js";
+import { planPruning } from "./prune.js";
 import { planRelease } from "./release.js";
 import { planRole } from "./role.js";
+import { warnOfLeftovers, warnOfTakeover } from "./surprises.js";
+import { type Changes, hasCode, planUpdate } from "./update.js";
 import { checkVariables } from "./variables.js";
-
-interface Changes {
-  /** Uploads, which can take minutes and change nothing yet. */
-  readonly staging: Step[];
-  readonly steps: Step[];
-}
 
 export async function planFunction(deployment: Deployment): Promise<Step[]> {
   const { wanted, lookUp, found } = deployment;
@@ -25,19 +23,26 @@ export async function planFunction(deployment: Deployment): Promise<Step[]> {
   deployment.secrets.push(...Object.values(current?.Environment?.Variables ?? {}));
   const role = await planRole(deployment, current?.Role);
   const code = await buildCode(deployment, current);
-  const { staging, steps } = current
+  const { staging, steps, replacesCode } = current
     ? planUpdate(deployment, code, current)
     : planCreation(deployment, code, role.length > 0);
-  const { publish, move } = await planRelease(deployment, code.upload.sha256, current, steps.length > 0);
+  if (current) warnOfLeftovers(deployment, code.host, current);
+  if (current && steps.length > 0) warnOfTakeover(deployment, code.host, current, replacesCode);
+  const { keep, publish, move } = await planRelease(deployment, code.upload.sha256, current, steps.length > 0);
   const url = await planUrl(deployment, current !== undefined);
   // The URL changes next to the step that its callers notice.
   const live = wanted.alias
-    ? [...steps, ...publish, ...asOne(url.before, move)]
+    ? [...keep, ...steps, ...publish, ...asOne(url.before, move)]
     : [...url.before, ...steps, ...publish];
-  return [...role, ...(code.layer?.steps ?? []), ...staging, ...live, ...url.after];
+  const needsTag = current && replacesCode && !hasOurTag(current) && !stackOf(current) && !current.tagsError;
+  const tidying = [...(needsTag ? [tagStep(deployment, current)] : []), ...(await planPruning(deployment, current, publish.length > 0))];
+  return [...role, ...code.host.steps, ...staging, ...live, ...url.after, ...tidying];
 }
 
-/** $LATEST has the new code by now, so nothing else would take back a URL's change if the alias stays. */
+/**
+ * Joins a change of the URL's invoke mode with the move of the alias. If the move fails, the alias's old
+ * code must get its old mode back, and `runSteps` undoes nothing once $LATEST has the new code.
+ */
 function asOne(before: readonly Step[], [move]: readonly Step[]): readonly Step[] {
   const streaming = before.find(({ undo }) => undo);
   if (!move || !streaming) return move ? [...before, move] : before;
@@ -54,36 +59,35 @@ function asOne(before: readonly Step[], [move]: readonly Step[]): readonly Step[
   return [...before.filter((step) => step !== streaming), { ...move, description, run }];
 }
 
-function planCreation(
-  deployment: Deployment,
-  { upload, architecture, runtime, layer }: Code,
-  roleIsNew: boolean,
-): Changes {
-  const { wanted, lambda, found } = deployment;
+function planCreation(deployment: Deployment, { upload, architecture, host }: Code, roleIsNew: boolean): Changes {
+  const { wanted, lambda, found, progress } = deployment;
   const { name, defaults, memory = defaults.memory, timeout = defaults.timeout, env, snapStart } = wanted;
   const variables = Object.keys(env);
-  const facts = [
-    runtime.Runtime ?? "an image",
-    architecture,
-    `${memory} MB`,
-    `${timeout} s`,
-    `${upload.size} of code`,
-    ...variables,
-  ];
+  const facts = [host.settings().Runtime ?? "an image", architecture, `${memory} MB`, `${timeout} s`, `${upload.size} of code`, ...variables];
+  const send = (Code: FunctionCode, Tags?: Record<string, string>): Promise<{ FunctionArn?: string | undefined }> => {
+    const { layer, ...runtime } = host.settings();
+    return lambda.send(
+      new CreateFunctionCommand({
+        ...{ FunctionName: name, Code, Tags, ...runtime },
+        PackageType: host.kind === "image" ? "Image" : undefined,
+        Architectures: [architecture],
+        Role: found.roleArn,
+        MemorySize: memory,
+        Timeout: timeout,
+        Environment: variables.length > 0 ? { Variables: env } : undefined,
+        Layers: layer ? [layer] : undefined,
+        SnapStart: snapStartSetting(snapStart || undefined),
+      }),
+    );
+  };
+  const sendTagged = (code: FunctionCode): ReturnType<typeof send> =>
+    send(code, OUR_TAGS).catch((error: Error) => {
+      if (!error.message.includes("lambda:TagResource")) throw error;
+      progress.warn(cannotTag(name));
+      return send(code);
+    });
   const create = async (): Promise<void> => {
-    const input = {
-      FunctionName: name,
-      ...runtime,
-      PackageType: runtime.Runtime ? undefined : ("Image" as const),
-      Architectures: [architecture],
-      Role: found.roleArn,
-      MemorySize: memory,
-      Timeout: timeout,
-      Environment: variables.length > 0 ? { Variables: env } : undefined,
-      Layers: layer?.arn ? [layer.arn] : undefined,
-      SnapStart: snapStartSetting(snapStart || undefined),
-    };
-    found.arn = (await upload.send((Code) => lambda.send(new CreateFunctionCommand({ ...input, Code })))).FunctionArn;
+    found.arn = (await upload.send(sendTagged)).FunctionArn;
   };
   const step: Step = {
     description: `Create the function ${name} (${facts.join(", ")})`,
@@ -91,35 +95,14 @@ function planCreation(
     tookEffect: () => hasCode(deployment, upload.sha256),
   };
   // Lambda refuses a new role for some seconds, and each try would send the zip again.
-  return { staging: upload.steps(roleIsNew), steps: [step] };
+  return { staging: upload.steps(roleIsNew), steps: [step], replacesCode: false };
 }
 
-function planUpdate(deployment: Deployment, code: Code, current: Current): Changes {
-  const { wanted, lambda, progress } = deployment;
-  const { upload, architecture } = code;
-  const { before, after, hasGap } = planSettings(deployment, code, current);
-  const keepsArchitecture = (current.Architectures?.[0] ?? "x86_64") === architecture;
-  // After a failed update, the hash may be that of code that never ran.
-  if (current.CodeSha256 === upload.sha256 && keepsArchitecture && !failureOf(current))
-    return { staging: [], steps: [...before, ...after] };
-
-  if (hasGap && !wanted.alias)
-    progress.warn(
-      `${wanted.name} changes its runtime, and may fail for the seconds between two updates. Serve live traffic from an --alias`,
-    );
-  const input = { FunctionName: wanted.name, Architectures: [architecture], SourceKMSKeyArn: current.SourceKMSKeyArn };
-  const replace: Step = {
-    description: `Update the code of ${wanted.name} (${architecture}, ${upload.size})`,
-    run: () =>
-      change(deployment, () =>
-        upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source }))),
-      ),
-    tookEffect: () => hasCode(deployment, upload.sha256),
-  };
-  return { staging: upload.steps(hasGap), steps: [...before, replace, ...after] };
+/** So that `deploy` and `delete` know it for ours from now on. That is not worth failing a deploy for. */
+function tagStep({ lambda, wanted, progress }: Deployment, { FunctionArn: Resource }: Current): Step {
+  const run = (): Promise<unknown> =>
+    lambda.send(new TagResourceCommand({ Resource, Tags: OUR_TAGS })).catch(() => progress.warn(cannotTag(wanted.name)));
+  return { description: `Tag ${wanted.name} as deployed by bunstrap`, run };
 }
 
-async function hasCode(deployment: Deployment, sha256: string): Promise<boolean> {
-  const now = await ifExists(settled(deployment));
-  return now?.CodeSha256 === sha256 && !failureOf(now);
-}
+const cannotTag = (name: string): string => `Could not tag ${name} as deployed by bunstrap. That needs lambda:TagResource`;

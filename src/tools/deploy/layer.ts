@@ -12,7 +12,6 @@ export interface SharedLayer {
   /** Known once the steps have run. */
   arn: string | undefined;
   readonly steps: Step[];
-  readonly unzippedBytes: number;
 }
 
 /** Ends the description of a version that was published for functions, and not for its own sake. */
@@ -47,7 +46,7 @@ export async function planSharedLayer(
   const name = defaultLayerName(options);
   const upload = new ZipUpload(deployment, name, zip);
   const find = (): Promise<string | undefined> => findVersion(deployment, name, upload, "any");
-  const layer: SharedLayer = { arn: await deployment.lookUp(find), steps: [], unzippedBytes: unzippedSize(zip) };
+  const layer: SharedLayer = { arn: await deployment.lookUp(find), steps: [] };
   const run = async (): Promise<void> => {
     // An earlier function of the same deploy may have published it by now.
     layer.arn = await find();

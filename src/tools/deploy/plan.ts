@@ -1,8 +1,10 @@
+import type { FunctionCode } from "@aws-sdk/client-lambda";
 import type { BuildOptions, Progress } from "../build/options.js";
 import type { Lambda } from "./aws.js";
 
 /** What the user named. Whatever is undefined stays as it is on Lambda. */
 export interface Wanted {
+  readonly subject: "function" | "layer" | "runtime";
   readonly name: string;
   readonly build: BuildOptions;
   /** False lets an existing function keep its architecture. */
@@ -20,6 +22,8 @@ export interface Wanted {
   readonly unsetEnv: readonly string[];
   readonly alias: string | undefined;
   readonly snapStart: boolean | undefined;
+  /** Whether to delete the SnapStart versions that nothing needs. */
+  readonly prunes: boolean;
   readonly bucket: string | undefined;
   /** For a new function. */
   readonly defaults: { readonly memory: number; readonly timeout: number };
@@ -35,12 +39,30 @@ export interface Step {
   tookEffect?(): Promise<boolean>;
   /** It only prepares, and the function does not notice. */
   readonly prepares?: boolean;
+  /** For a step whose need shows only while the plan runs. */
+  isNeeded?(): boolean;
+  /** The function fails until it has run, so an interruption does not stop the plan before it. */
+  readonly isUrgent?: boolean;
+}
+
+export interface Upload {
+  /** As Lambda reports it. */
+  readonly sha256: string;
+  readonly size: string;
+  /** `ahead` asks to have the code at AWS before the call that takes it, as that call must be quick. */
+  steps(ahead: boolean): Step[];
+  /** Makes the call that takes the code, once the steps have run. */
+  send<T>(call: (source: FunctionCode) => Promise<T>): Promise<T>;
 }
 
 export interface Found {
   roleArn?: string | undefined;
   arn?: string | undefined;
   url?: string | undefined;
+  isPublic?: boolean;
+  runtime?: { readonly arn: string | undefined; readonly alias: string };
+  /** Such as "3 functions". */
+  usersOfRuntime?: string;
   /** The published version that holds this deployment. */
   version?: string | undefined;
 }
@@ -53,6 +75,8 @@ export interface Deployment {
   lookUp<T>(read: () => Promise<T>): Promise<T | undefined>;
   /** The values that no error may show. */
   readonly secrets: string[];
+  /** What may surprise the user so much that a terminal asks first. */
+  readonly concerns: string[];
   /** Filled in as they become known. */
   readonly found: Found;
 }

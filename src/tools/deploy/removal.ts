@@ -17,7 +17,10 @@ import {
   paginateListFunctions,
 } from "@aws-sdk/client-lambda";
 import { explain, explained, ifExists, Lambda } from "./aws.js";
-import { findRepository, MADE_BY, repositoryName } from "./image-upload.js";
+import { repositoryName } from "./image-upload.js";
+import { findRepository } from "./repository.js";
+import { isOurs, MADE_BY, stackOf } from "./ownership.js";
+import { type Current, listFunctions, readFunction } from "./function-state.js";
 import { FOR_SHARING, isOurLayer } from "./layer.js";
 import { defaultRoleName, LOG_POLICY, readRole, regionOfRole } from "./role.js";
 
@@ -41,27 +44,25 @@ interface Account {
 }
 
 /** The functions come first. A role or repository is found by name, so a second run finishes what a first has left. */
-export function planRemoval(names: readonly string[], givenRegion: string | undefined): Promise<(Removal | Kept)[]> {
+export function planRemoval(given: readonly string[], givenRegion: string | undefined): Promise<(Removal | Kept)[]> {
   return explained(async () => {
     const lambda = new Lambda(givenRegion);
     const region = await lambda.config.region();
-    const pages = await Array.fromAsync(paginateListFunctions({ client: lambda }, { FunctionVersion: "ALL" }));
-    const all = pages.flatMap(({ Functions = [] }) => Functions);
-    const [ours, others] = [true, false].map((wanted) =>
-      all.filter(({ FunctionName = "" }) => names.includes(FunctionName) === wanted),
-    );
-    const account: Account = { lambda, region, others: others ?? [] };
-    const layers = new Set(ours?.flatMap(layersOf).filter(isOurLayer));
+    const all = await listFunctions(lambda);
+    const existing = given.filter((name) => all.some(({ FunctionName }) => FunctionName === name));
+    const read = await Promise.all(existing.map((name) => readFunction(lambda, name)));
+    const functions = read.map((it) => functionVerdict(it, lambda, region));
+    const staying = existing.filter((_, index) => "why" in Object(functions[index]));
+    const names = given.filter((name) => !staying.includes(name));
+    const ours = all.filter(({ FunctionName = "" }) => names.includes(FunctionName));
+    const account: Account = { lambda, region, others: all.filter((it) => !ours.includes(it)) };
+    const layers = new Set(ours.flatMap(layersOf).filter(isOurLayer));
+    // Other accounts can use a runtime, and no list here would show them.
+    const runtime = ours.some(({ Runtime }) => Runtime === "custom") ? [{ what: "the runtime, with its images", why: "other functions may share it" }] : [];
 
-    const functions = names
-      .filter((name) => ours?.some(({ FunctionName }) => FunctionName === name))
-      .map((FunctionName) => ({
-        what: `the function ${FunctionName} in ${region}, with its versions, aliases and URLs`,
-        run: () => lambda.send(new DeleteFunctionCommand({ FunctionName })),
-      }));
     const roles = names.flatMap((name) => [name, `${name}-${region}`].map(defaultRoleName));
     const hadImage = (name: string): boolean =>
-      ours?.some((it) => it.FunctionName === name && it.PackageType === "Image") ?? false;
+      ours.some((it) => it.FunctionName === name && it.PackageType === "Image");
     const rest = await Promise.all([
       ...roles.map((name) => judge(`the role ${name}`, (what) => role(what, name, account))),
       ...names.map((name) =>
@@ -75,8 +76,20 @@ export function planRemoval(names: readonly string[], givenRegion: string | unde
         judge(`the layer version ${arn.split(":layer:")[1]}`, (what) => layer(what, arn, account)),
       ),
     ]);
-    return [...functions, ...rest.filter((verdict) => verdict !== undefined)];
+    return [...functions, ...rest.filter((verdict) => verdict !== undefined), ...runtime];
   });
+}
+
+function functionVerdict(it: Current, lambda: Lambda, region: string): Removal | Kept {
+  const { FunctionName, tagsError } = it;
+  const what = `the function ${FunctionName} in ${region}`;
+  const stack = stackOf(it);
+  if (stack) return { what, why: `it belongs to the CloudFormation stack ${stack}. Remove it there` };
+  if (tagsError) return { what, why: "a stack may own it, and reading its tags needs lambda:ListTags" };
+  return {
+    what: `${what}, with its versions, aliases and URLs${isOurs(it) ? "" : " (nothing shows that bunstrap deployed it)"}`,
+    run: () => ifExists(lambda.send(new DeleteFunctionCommand({ FunctionName }))),
+  };
 }
 
 /** A look-up that fails keeps the thing, and is reported if the thing is likely to exist. */

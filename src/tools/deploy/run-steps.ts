@@ -14,13 +14,16 @@ export interface RunOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
+export const isNeeded = (step: Step): boolean => step.isNeeded?.() ?? true;
+
 export async function runSteps(steps: readonly Step[], options: RunOptions): Promise<void> {
   const { promise: interruption, reject } = Promise.withResolvers<never>();
   interruption.catch(() => {});
   options.signal?.addEventListener("abort", () => reject(new UserError("Interrupted")));
   for (const [index, step] of steps.entries()) {
-    const [done, left] = [steps.slice(0, index), steps.slice(index)];
-    if (options.signal?.aborted) throw await recover("Interrupted", done, undefined, left, options);
+    if (!isNeeded(step)) continue;
+    const [done, left] = [steps.slice(0, index).filter(isNeeded), steps.slice(index).filter(isNeeded)];
+    if (options.signal?.aborted && !step.isUrgent) throw await recover("Interrupted", done, undefined, left, options);
     options.progress.step(step.description);
     try {
       // An upload can take minutes, and is safe to leave.
@@ -58,7 +61,7 @@ async function recover(
   if (tookEffect || done.some((step) => step.tookEffect)) {
     const made = tookEffect ? 1 : 0;
     return report(
-      `${name} has the new code.`,
+      `${name} has the new code${left.slice(made).some(({ isUrgent }) => isUrgent) ? ", and fails until you deploy again" : ""}.`,
       [...done, ...left.slice(0, made)],
       ...list("Not done", left.slice(made)),
       finish,

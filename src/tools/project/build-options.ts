@@ -4,11 +4,11 @@ import { resolve } from "node:path";
 import { checkBunVersion } from "../build/bun-release.js";
 import type { BuildOptions, ProgramOptions } from "../build/options.js";
 import { UserError } from "../user-error.js";
-import { findEntry } from "./entry.js";
+import { entryAndHandler } from "./entry.js";
 import type { Settings } from "./settings.js";
 
 export function programOptions(settings: Settings): ProgramOptions & { readonly entry: string } {
-  return { ...codeSettings(settings), entry: findEntry(settings.entry) };
+  return { ...codeSettings(settings), ...entryAndHandler(settings.entry, settings.handler) };
 }
 
 export function buildOptions(settings: Settings, givenEntry: string | undefined): BuildOptions {
@@ -41,4 +41,10 @@ function codeSettings({
   if (both) throw new UserError(`${both} is named by both --bundle and --external. Keep one`);
   if (bun) checkBunVersion(bun);
   return { handler, transport, stream, include, external, bundle, bun, server };
+}
+
+/** For `deploy --runtime`. */
+export function runtimeOptions(settings: Settings): BuildOptions {
+  if (settings.target === "node") throw new UserError("The runtime is Bun. Use --target=bun-linux-x64 or bun-linux-arm64");
+  return { ...buildOptions({ ...settings, layer: true }, undefined), base: settings.base };
 }

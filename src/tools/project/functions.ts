@@ -11,6 +11,8 @@ export interface Choice extends Settings {
   readonly function?: readonly string[];
   readonly stage?: string;
   readonly profile?: string;
+  /** Of `deploy`, which is then about no function. */
+  readonly runtime?: boolean;
 }
 
 export interface ProjectFunction {
@@ -39,7 +41,7 @@ export function chooseFunctions(flags: Choice, entry: string | undefined): Proje
       stage,
       stage.functions?.[key ?? ""],
     );
-  const keys = flags.layer ? [undefined] : keysOf(project, flags, entry, stored);
+  const keys = flags.layer || flags.runtime ? [undefined] : keysOf(project, flags, entry, stored);
 
   const chosen = keys.map((key): ProjectFunction => {
     const own = stored(key);

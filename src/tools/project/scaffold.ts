@@ -28,8 +28,8 @@ const ORDER = exampleText("sqs").replace(/"body": ".*"/, `"body": ${JSON.stringi
 
 export const TEMPLATES = {
   function: { dependencies: ["typebox"], settings: () => ({ entry: ENTRY }), events: { hello: '{ "name": "Ada" }' } },
-  http: { dependencies: ["hono"], settings: () => ({ entry: ENTRY, url: true }), events: { hello: REQUEST } },
-  stream: { dependencies: [], settings: () => ({ entry: ENTRY, url: true, stream: true }), events: { hello: REQUEST } },
+  http: { dependencies: ["hono"], settings: () => ({ entry: ENTRY, url: "iam" }), events: { hello: REQUEST } },
+  stream: { dependencies: [], settings: () => ({ entry: ENTRY, url: "iam", stream: true }), events: { hello: REQUEST } },
   queue: { dependencies: ["typebox"], settings: () => ({ entry: ENTRY }), events: { hello: ORDER } },
   service: {
     dependencies: ["@aws-sdk/client-sqs", "hono", "typebox"],
@@ -37,7 +37,7 @@ export const TEMPLATES = {
     scripts: { deploy: "bunstrap deploy --stage dev", "deploy:prod": "bunstrap deploy --stage prod" },
     settings: (name) => ({
       package: "shared",
-      functions: { api: { entry: "src/api.ts", url: true }, worker: { entry: "src/worker.ts", timeout: 60 } },
+      functions: { api: { entry: "src/api.ts", url: "iam" }, worker: { entry: "src/worker.ts", timeout: 60 } },
       stages: {
         dev: { env: { QUEUE_NAME: `${name}-dev-orders` } },
         prod: { env: { QUEUE_NAME: `${name}-prod-orders` }, alias: "live", functions: { worker: { memory: 1024 } } },

@@ -6,10 +6,10 @@ import type { Image } from "./image/format.js";
 import { isSharedLayer, layerZip } from "./shared-bun.js";
 import { UNZIPPED_LIMIT, unzippedSize, type ZipEntry, zip } from "./zip.js";
 
-export const ARCHIVES = ["function.zip", "layer.zip", "image.tar"] as const;
+export const ARCHIVES = ["function.zip", "layer.zip", "image.tar", "runtime.tar"] as const;
 
 /** Near enough, for a build that writes no layer.zip. */
-const SHARED_BUN_BYTES = 126_000_000;
+export const SHARED_BUN_BYTES = 126_000_000;
 
 export interface Packaged {
   readonly archives: Partial<Record<(typeof ARCHIVES)[number], Uint8Array>>;
@@ -27,8 +27,8 @@ export async function archive(
 ): Promise<Packaged> {
   const unzippedBytes = entries.reduce((sum, { content }) => sum + content.length, 0);
   if (options.package === "image") {
-    const { imageTar, makeImage } = await import("./image/image.js");
-    const image = await makeImage(entries, options, progress);
+    const { imageTar, functionImage } = await import("./image/image.js");
+    const image = await functionImage(entries, options, progress);
     return { archives: { "image.tar": await imageTar(image) }, image, unzippedBytes };
   }
   const hasLayer = options.package === "shared" || isSharedLayer(options);
@@ -43,5 +43,12 @@ export async function archive(
 
   progress.step("Zipping");
   const name = options.entry ? "function.zip" : "layer.zip";
-  return { archives: { "layer.zip": layer, [name]: zip(entries, progress) }, unzippedBytes };
+  const archives = { "layer.zip": layer, [name]: zip(entries, progress), "runtime.tar": await runtimeTar(options, progress) };
+  return { archives, unzippedBytes };
+}
+
+async function runtimeTar(options: BuildOptions, progress: Progress): Promise<Uint8Array | undefined> {
+  if (options.package !== "runtime" || options.skipsRuntimeImage) return undefined;
+  const { imageTar, runtimeImage } = await import("./image/image.js");
+  return imageTar(await runtimeImage(options, progress));
 }

@@ -1,8 +1,9 @@
 // Whether the entry exports what the function is to serve.
 
-import { basename, relative } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { UserError } from "../../user-error.js";
 import { exportsOf, readSource } from "../dependencies/module-facts.js";
+import { moduleAt } from "../dependencies/installed.js";
 import type { Progress } from "../options.js";
 import { calleeName, nodesOf, type Visited } from "../syntax.js";
 import type { OwnModule, Subject } from "./check-own-code.js";
@@ -14,13 +15,20 @@ export function checkExport(
 ): void {
   const source = readSource(entry);
   const nodes = nodesOf(source, entry);
-  const wanted = handler?.split(".")[0] ?? "handler";
+  const [first = "handler", second] = handler?.split(".") ?? [];
+  const exports = exportsOf(entry);
+  const namesModule = second !== undefined && !exports.includes(first);
+  const wanted = namesModule && first === basename(entry).split(".")[0] ? second : first;
+  const other = namesModule && wanted === first && !new RegExp(`\\b${RegExp.escape(first)}\\b`).test(source) && moduleAt(join(dirname(entry), first));
+  if (other)
+    throw new UserError(
+      `--handler names an export of the entry, and ${relative(".", entry)} has no "${first}". For the other module, use: ${relative(".", other)} --handler ${second}`,
+    );
   if (computesExports(nodes)) {
     if (startsServer(nodes) && !source.includes(wanted))
       progress.warn(`${basename(entry)} seems to start a server. If so, add --server`);
     return;
   }
-  const exports = exportsOf(entry);
   if (exports.includes(wanted)) return;
   if (exports.includes("default")) {
     if (handler)

@@ -33,7 +33,7 @@ function checkAddons({ draft, files, target, options }: Subject, progress: Progr
       `${relative(".", wrong)} is not built for Linux on ${architecture}. Rebuild it, or choose another --target`,
     );
   // Another base image may have a newer C library.
-  if (options.package === "image" && options.base) return;
+  if ((options.package === "image" || options.package === "runtime") && options.base) return;
   const shipped = [...files].filter(([name]) => isNative(name)).map(([, path]) => path);
   for (const path of [...embedded, ...shipped]) {
     const problem = glibcProblem(path);

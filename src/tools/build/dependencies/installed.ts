@@ -113,6 +113,11 @@ export function mentionsIn(sources: Iterable<string>): Mentions {
   return { quoted, imported };
 }
 
+/** The file that a path without its extension names. */
+export function moduleAt(stem: string): string | undefined {
+  return ["ts", "tsx", "mts", "cts", "js", "mjs", "cjs", "jsx"].map((type) => `${stem}.${type}`).find(existsSync);
+}
+
 export function isCode(file: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(file);
 }

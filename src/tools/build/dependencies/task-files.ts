@@ -22,7 +22,7 @@ export type TaskFiles = Map<string, string>;
 
 /** Lists what a build copied, so that the next one removes those files and no others. */
 const SHIPPED_LIST = ".bunstrap-files";
-const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", "image.tar", SHIPPED_LIST];
+const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", "image.tar", "runtime.tar", SHIPPED_LIST];
 
 /** A file keeps its place relative to the entry if it is under the entry's folder, else to the project. */
 export function includedFiles(patterns: readonly string[], entry: string | undefined, outdir?: string): TaskFiles {

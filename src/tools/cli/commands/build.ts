@@ -43,7 +43,8 @@ function printSizes({ codePath, archives, image, unzippedBytes }: Built): void {
   row(codePath, unzippedBytes, image ? "" : `of ${size(UNZIPPED_LIMIT)} unzipped`);
   for (const name of ARCHIVES) {
     const bytes = archives[name]?.length;
-    if (bytes) row(join(dirname(codePath), name), bytes, image?.manifest.digest ?? uploadRemark(bytes));
+    if (!bytes) continue;
+    row(join(dirname(codePath), name), bytes, name.endsWith(".zip") ? uploadRemark(bytes) : (image?.manifest.digest ?? ""));
   }
 }
 

@@ -1,12 +1,13 @@
 import { relative } from "node:path";
 import { Command, Option } from "commander";
+import { RUNTIME_NAME } from "../../build/artifacts/runtime-alias.js";
 import { architectureOf } from "../../build/options.js";
 import type { Deployed, Plan } from "../../deploy/deploy.js";
 import type { Wanted } from "../../deploy/plan.js";
-import { buildOptions } from "../../project/build-options.js";
+import { buildOptions, runtimeOptions } from "../../project/build-options.js";
 import { sampleEventFlags } from "../../project/events.js";
 import { type Choice, chooseFunctions, type ProjectFunction } from "../../project/functions.js";
-import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../../project/settings.js";
+import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S, readProject } from "../../project/settings.js";
 import { readEnvFile } from "../../project/variables.js";
 import { UserError } from "../../user-error.js";
 import { addBuildFlags, addFunctionFlags, append } from "../flags.js";
@@ -16,6 +17,8 @@ import { canAsk, confirm, note, print, progress } from "../terminal.js";
 
 interface Flags extends Choice {
   readonly dryRun?: boolean;
+  readonly prune?: boolean;
+  readonly yes?: boolean;
   readonly unsetEnv?: readonly string[];
 }
 
@@ -30,6 +33,7 @@ const FUNCTION_ONLY = [
   "alias",
   "snapStart",
   "function",
+  "prune",
 ];
 /** One Ctrl-C can come twice: from the terminal, and from the program that started us. */
 const SAME_SIGNAL_MS = 500;
@@ -45,6 +49,11 @@ export function deployCommand(): Command {
     .option("--bucket <name>", "upload through this S3 bucket (default: bunstrap's own, where one is needed)")
     .option("--snap-start", "turn SnapStart on, and publish a version. Images only")
     .option("--no-snap-start", "turn it off")
+    .option("--prune", "delete the SnapStart versions that no alias or rollback needs")
+    .addOption(
+      new Option("--runtime", "publish the runtime alone, on the newest base. That patches every function on it").conflicts([...FUNCTION_ONLY, "layer", "name"]),
+    )
+    .option("--yes", "do not ask before replacing what another tool may have deployed")
     .option("--dry-run", "print the plan, and change nothing on AWS");
   addBuildFlags(addFunctionFlags(command));
   command.options.find((option) => option.long === "--layer")?.conflicts(FUNCTION_ONLY);
@@ -54,6 +63,7 @@ export function deployCommand(): Command {
 }
 
 async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
+  if (flags.runtime && entry) throw new UserError("The runtime holds no function. Leave out the entry, or --runtime");
   const functions = chooseFunctions(flags, entry);
   for (const { stageWarning } of functions) if (stageWarning) progress.warn(stageWarning);
   for (const it of functions) await checkEntry(it, entry, flags);
@@ -64,9 +74,27 @@ async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
   );
   if (problems.length > 0)
     throw new UserError([...problems, ...(functions.length > 1 ? ["No function was changed."] : [])].join("\n"));
+  await raiseConcerns(plans.flatMap(([it, plan]) => concernsOf(plan, flags).map((text) => labelled(it, text))), flags);
   if (flags.dryRun) for (const [, plan] of plans) printPlan(plan);
   else await runPlans(plans, flags);
 }
+
+function concernsOf({ wanted, concerns, isNew }: Plan, flags: Flags): readonly string[] {
+  const stages = Object.keys(readProject().stages ?? {});
+  if (flags.stage || flags.name || stages.length === 0 || wanted.subject !== "function") return concerns;
+  const unstaged = `With no --stage, this ${isNew ? "creates" : "deploys to"} ${wanted.name}, apart from the stages: ${stages.join(", ")}`;
+  if (isNew) return [...concerns, unstaged];
+  progress.warn(unstaged);
+  return concerns;
+}
+
+/** Asks on a terminal, and only warns elsewhere. */
+async function raiseConcerns(concerns: readonly string[], flags: Flags): Promise<void> {
+  for (const concern of concerns) progress.warn(concern);
+  if (concerns.length > 0 && mayAsk(flags) && !(await confirm("Deploy all the same?"))) throw new UserError("Nothing was deployed");
+}
+
+const mayAsk = ({ dryRun, yes }: Flags): boolean => canAsk() && !dryRun && !yes;
 
 async function checkEntry(
   { name, displacedEntry, settings }: ProjectFunction,
@@ -79,7 +107,7 @@ async function checkEntry(
   const problem = `The settings give ${name} the entry ${relative(".", displacedEntry)}, and this puts ${entry} in its place`;
   const advice = 'For a second function, add --name, or list both under "functions" in package.json';
   progress.warn(`${problem}. ${advice}`);
-  if (canAsk() && !flags.dryRun && !(await confirm(`Replace the code of ${name}?`)))
+  if (mayAsk(flags) && !(await confirm(`Replace the code of ${name}?`)))
     throw new UserError("Nothing was deployed");
 }
 
@@ -87,7 +115,8 @@ function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: st
   const { region, role, memory, timeout, url, bucket, snapStart, alias } = settings;
   if (timeout !== undefined && !Number.isInteger(timeout))
     throw new UserError("Lambda takes a --timeout in whole seconds");
-  const build = buildOptions(settings, entry);
+  const build = flags.runtime ? runtimeOptions(settings) : buildOptions(settings, entry);
+  const subject = flags.runtime ? "runtime" : build.entry ? "function" : "layer";
   if (snapStart && build.entry && build.package !== "image")
     throw new UserError("Lambda has SnapStart for a custom runtime only in an image. Add --package=image");
   // Only the flag: the file in the settings holds values for local runs.
@@ -100,7 +129,9 @@ function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: st
   const layerName = (flags.layer ? flags : settings).name ?? `bunstrap-${architectureOf(build.target)}`;
   return {
     ...{ region, role, memory, timeout, url, bucket, snapStart, alias, build, env, unsetEnv },
-    name: build.entry ? name : layerName,
+    subject,
+    name: { function: name, layer: layerName, runtime: RUNTIME_NAME }[subject],
+    prunes: flags.prune ?? false,
     targetIsNamed: settings.target !== undefined,
     // Only the flag: as a setting, false leaves a URL alone.
     removesUrl: flags.url === false,
@@ -158,13 +189,14 @@ function printPlan({ wanted: { name }, steps }: Plan): void {
 function printResult(
   it: ProjectFunction,
   { name, build, region, alias }: Wanted,
-  { steps, arn, url, version }: Deployed,
+  { steps, arn, url, isPublic, version, runtime, usersOfRuntime }: Deployed,
   flags: Flags,
 ): void {
   print(steps.length === 0 ? upToDate(name) : `Deployed ${name}.`);
-  print(`ARN:     ${arn}`);
+  print(`ARN:     ${arn ?? runtime?.arn}`);
+  if (runtime) print(`Alias:   ${runtime.alias}\nServes:  ${usersOfRuntime}${steps.length > 0 ? ", each from its next cold start" : ""}`);
   if (version) print(`Version: ${version}${alias ? `, as ${alias}` : ""}`);
-  if (url) print(`URL:     ${url}`);
+  if (url) print(`URL:     ${url} (${isPublic ? "public" : "IAM auth"})`);
   const qualifier = alias ?? (/^\d+$/.test(version ?? "") ? version : undefined);
   const where = [...(region ? ["--region", region] : []), ...repeatFlags(flags, ["profile"])];
   if (build.entry)

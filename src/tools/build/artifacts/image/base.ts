@@ -22,7 +22,17 @@ export interface Base {
   readonly layers: readonly Blob[];
 }
 
-export async function pullBase(name: string, architecture: Architecture, progress: Progress): Promise<Base> {
+const pulls = new Map<string, Promise<Base>>();
+
+/** Functions that are built together get one and the same base, for one look at its tag. */
+export function pullBase(name: string, architecture: Architecture, progress: Progress): Promise<Base> {
+  const key = `${architecture} ${name}`;
+  const base = pulls.get(key) ?? pull(name, architecture, progress);
+  pulls.set(key, base);
+  return base;
+}
+
+async function pull(name: string, architecture: Architecture, progress: Progress): Promise<Base> {
   const source = baseSource(name, progress);
   const platform = PLATFORMS[architecture];
   const refuse = (problem: string): never => {

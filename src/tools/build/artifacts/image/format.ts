@@ -28,6 +28,7 @@ export interface Manifest {
 }
 
 export interface ImageConfig {
+  readonly created?: string;
   readonly os?: string;
   readonly architecture?: string;
   readonly config?: Readonly<Record<string, unknown>>;
@@ -43,6 +44,8 @@ export interface Image {
   readonly manifest: Blob;
   readonly config: Blob;
   readonly layers: readonly Blob[];
+  /** When its base was made, if that says. */
+  readonly baseCreated: string | undefined;
 }
 
 export function digestOf(bytes: Uint8Array): string {

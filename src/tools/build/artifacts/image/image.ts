@@ -1,53 +1,52 @@
-// A function as a container image: the base's layers, one for Bun, and one for the code.
+// A function, or a customer-managed runtime, as a container image: the base's layers, then ours.
 
-import { dirname } from "node:path/posix";
-import { packTar } from "modern-tar";
-import { SHARED_BUN } from "../../../../runtime/code-file.js";
+import { RUNTIME_BUN, SHARED_BUN } from "../../../../runtime/code-file.js";
 import { architectureOf, type BuildOptions, type Progress } from "../../options.js";
-import { cachedWithBun, sharedBun } from "../shared-bun.js";
 import type { ZipEntry } from "../zip.js";
-import { DEFAULT_BASE, PLATFORMS, pullBase } from "./base.js";
-import { type Blob, blobOf, blobPath, describe, digestOf, type Image, MEDIA } from "./format.js";
+import { type Base, DEFAULT_BASE, PLATFORMS, pullBase } from "./base.js";
+import { type Blob, blobOf, blobPath, describe, type Image, MEDIA } from "./format.js";
+import { bunLayer, CREATED, type Layer, layerOf, tar } from "./layers.js";
+
+type Options = Pick<BuildOptions, "target" | "bun" | "pack" | "base">;
 
 const TASK_ROOT = "/var/task";
-/** One time for everything, so that the same input gives the same digest. */
-const CREATED = new Date("2000-01-01T00:00:00Z");
+const CODE_FILE = `${TASK_ROOT}/bootstrap`;
+/** A file of this name hides all that the layers below have in its folder. */
+const HIDES_FOLDER = ".wh..wh..opq";
 
-interface Layer {
-  readonly blob: Blob;
-  /** The digest before compression. */
-  readonly diffId: string;
+export async function functionImage(entries: readonly ZipEntry[], options: Options, progress: Progress): Promise<Image> {
+  const base = await pullBase(options.base ?? DEFAULT_BASE, architectureOf(options.target), progress);
+  const code = entries.map((entry) => ({ ...entry, name: `${TASK_ROOT.slice(1)}/${entry.name}` }));
+  return assemble(base, [await bunLayer(SHARED_BUN, options, progress), await layerOf("code", code)], options, {
+    // Lambda takes the handler from the command, and there is none.
+    Env: [...(Object(base.config.config).Env ?? []), "_HANDLER=bootstrap"],
+    // The base's own entry point is a shell script, which would only add to the start.
+    Entrypoint: [SHARED_BUN, CODE_FILE],
+  });
 }
 
-export async function makeImage(
-  entries: readonly ZipEntry[],
-  options: BuildOptions,
-  progress: Progress,
-): Promise<Image> {
-  const architecture = architectureOf(options.target);
-  const base = await pullBase(options.base ?? DEFAULT_BASE, architecture, progress);
-  const codeTar = await tar(entries.map((entry) => ({ ...entry, name: `${TASK_ROOT.slice(1)}/${entry.name}` })));
-  const added = [
-    await bunLayer(options, progress),
-    { blob: blobOf(MEDIA.layer, gzip(codeTar)), diffId: digestOf(codeTar) },
-  ];
+/** Lambda adds the handler to the entry point's arguments, and mounts its own /var/task, /opt and /tmp. */
+export async function runtimeImage(options: Options, progress: Progress): Promise<Image> {
+  const base = await pullBase(options.base ?? DEFAULT_BASE, architectureOf(options.target), progress);
+  const emptied = ["opt", "tmp", TASK_ROOT.slice(1)].map((folder) => `${folder}/${HIDES_FOLDER}`);
+  const required = ["etc/hosts", "etc/resolv.conf", ...emptied].map((name) => ({ name, content: new Uint8Array(), executable: false }));
+  const layers = [await layerOf("what Lambda requires", required), await bunLayer(RUNTIME_BUN, options, progress)];
+  return assemble(base, layers, options, {
+    Entrypoint: [RUNTIME_BUN, CODE_FILE],
+    Labels: { ...Object(base.config.config).Labels, "com.amazonaws.lambda.feature.managedinstances": "Supported" },
+  });
+}
+
+function assemble(base: Base, added: readonly Layer[], { target }: Options, ownSettings: object): Image {
   const { config: settings, rootfs, history } = base.config;
   const config = jsonBlob(MEDIA.config, {
     ...base.config,
     created: CREATED,
-    config: {
-      ...settings,
-      // Lambda takes the handler from the command, and there is none.
-      Env: [...(Object(settings).Env ?? []), "_HANDLER=bootstrap"],
-      // The base's own entry point is a shell script, which would only add to the start.
-      Entrypoint: [SHARED_BUN, `${TASK_ROOT}/bootstrap`],
-      Cmd: undefined,
-      WorkingDir: TASK_ROOT,
-    },
+    config: { ...settings, ...ownSettings, Cmd: undefined, WorkingDir: TASK_ROOT },
     rootfs: { type: "layers", diff_ids: [...(rootfs?.diff_ids ?? []), ...added.map(({ diffId }) => diffId)] },
     history: history && [
       ...history,
-      ...["Bun", "code"].map((it) => ({ created: CREATED, created_by: `bunstrap: ${it}` })),
+      ...added.map(({ what }) => ({ created: CREATED, created_by: `bunstrap: ${what}` })),
     ],
   });
   const layers = [...base.layers, ...added.map(({ blob }) => blob)];
@@ -57,8 +56,8 @@ export async function makeImage(
     config: describe(config),
     layers: layers.map(describe),
   };
-  const platform = { os: "linux", architecture: PLATFORMS[architecture] };
-  return { manifest: { ...jsonBlob(MEDIA.manifest, manifest), platform }, config, layers };
+  const platform = { os: "linux", architecture: PLATFORMS[architectureOf(target)] };
+  return { manifest: { ...jsonBlob(MEDIA.manifest, manifest), platform }, config, layers, baseCreated: base.config.created };
 }
 
 /** The OCI layout as one file, with the list that `docker load` reads. */
@@ -86,34 +85,6 @@ export function imageTar({ manifest, config, layers }: Image): Promise<Uint8Arra
     ...blobs,
   ];
   return tar(files.map(([name, content]) => ({ name, content, executable: false })));
-}
-
-async function bunLayer(options: BuildOptions, progress: Progress): Promise<Layer> {
-  const archive = async (): Promise<Uint8Array> =>
-    tar([{ name: SHARED_BUN.slice(1), content: await sharedBun("image", options, progress), executable: true }]);
-  const compressed = await cachedWithBun("image-layer", options, async () => gzip(await archive()));
-  const diffId = await cachedWithBun("image-id", options, async () => Buffer.from(digestOf(await archive())));
-  return { blob: blobOf(MEDIA.layer, compressed), diffId: diffId.toString() };
-}
-
-/** Everything is readable by anyone, as Lambda runs a function as an unprivileged user. */
-function tar(files: readonly ZipEntry[]): Promise<Uint8Array> {
-  const folders = new Set<string>();
-  for (const { name } of files) for (let at = dirname(name); at !== "."; at = dirname(at)) folders.add(`${at}/`);
-  const common = { mtime: CREATED, uid: 0, gid: 0 };
-  return packTar([
-    ...[...folders]
-      .sort()
-      .map((name) => ({ header: { ...common, name, size: 0, mode: 0o755, type: "directory" as const } })),
-    ...files.map(({ name, content, executable }) => ({
-      header: { ...common, name, size: content.length, mode: executable ? 0o755 : 0o644 },
-      body: content,
-    })),
-  ]);
-}
-
-function gzip(bytes: Uint8Array): Uint8Array {
-  return Bun.gzipSync(bytes as Uint8Array<ArrayBuffer>, { level: 6, library: "libdeflate" });
 }
 
 function jsonBlob(mediaType: string, value: object): Blob {

@@ -15,6 +15,16 @@ export interface RegistryOptions {
 /** The registry could not be reached, or said that it may do better later. */
 export class RegistryUnavailable extends UserError {}
 
+/** It asks us to slow down. ECR Public allows one anonymous pull a second, for all the builds of a machine. */
+class Throttled extends RegistryUnavailable {
+  readonly waitMs: number;
+
+  constructor(retryAfter: string | null) {
+    super("HTTP 429");
+    this.waitMs = Math.min(Number(retryAfter) || 1, MAX_WAIT_S) * 1000;
+  }
+}
+
 interface Call {
   readonly method?: string;
   readonly headers?: Readonly<Record<string, string>>;
@@ -23,6 +33,8 @@ interface Call {
 }
 
 const RETRY_DELAYS_MS = [100, 400, 1600];
+const THROTTLED_TRIES = 12;
+const MAX_WAIT_S = 30;
 const PROGRESS_EVERY_MS = 2000;
 const PART_BYTES = 1 << 18;
 const MANIFEST_TYPES = [MEDIA.index, MEDIA.manifest, MEDIA.dockerIndex, MEDIA.dockerManifest].join(", ");
@@ -78,7 +90,8 @@ export class Registry {
         return await work();
       } catch (error) {
         if (error instanceof UserError && !(error instanceof RegistryUnavailable)) throw error;
-        const delay = RETRY_DELAYS_MS[tries];
+        // With a random part, so that builds side by side do not collide again.
+        const delay = error instanceof Throttled && tries < THROTTLED_TRIES ? error.waitMs * (1 + Math.random()) : RETRY_DELAYS_MS[tries];
         // The error of a failed fetch may quote a signed URL, and its code does not.
         const cause =
           error instanceof UserError ? error.message : ((error as NodeJS.ErrnoException).code ?? "no answer");
@@ -134,7 +147,8 @@ export class Registry {
 
   async #refusal(response: Response): Promise<UserError> {
     const { status } = response;
-    if (status >= 500 || status === 429 || status === 408) return new RegistryUnavailable(`HTTP ${status}`);
+    if (status === 429) return new Throttled(response.headers.get("retry-after"));
+    if (status >= 500 || status === 408) return new RegistryUnavailable(`HTTP ${status}`);
     const reason = Object(await response.json().catch(() => undefined)).errors?.[0]?.message ?? "";
     const advice = [401, 403].includes(status)
       ? "Check that you are signed in, and allowed to use it"
