@@ -10,10 +10,11 @@ import { scratchFolder } from "../src/tools/scratch.js";
 import { chart } from "./chart.js";
 import { amountRead, ColdStorage } from "./cold-storage.js";
 import { type Program, type Timing, time } from "./host.js";
+import { BUSY, managedTable } from "./managed-instances.js";
 import { rebuildTable } from "./rebuilds.js";
 import { targetTable, workloadTable } from "./report.js";
 import { type Figures, Results } from "./results.js";
-import { prepare, type Runtime, runtimesFor, START_ONLY } from "./runtimes.js";
+import { PEER, prepare, type Runtime, runtimesFor, START_ONLY } from "./runtimes.js";
 import { startTlsMock } from "./tls-mock.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
@@ -26,16 +27,16 @@ const COLD_STARTS = 5;
 const ON_SQUASHFS: readonly Runtime[] = ["bunstrap", "bunstrap --no-pack"];
 const ON_EXT4: readonly Runtime[] = [...ON_SQUASHFS, "bunstrap image"];
 
+const NAMES = [...WORKLOADS.map(({ name }) => name), BUSY.name, "rebuild"];
+
 const command = new Command("bun run bench")
-  .argument(
-    "[workloads...]",
-    `some of: ${WORKLOADS.map(({ name }) => name).join(", ")} (default: all, and draw the chart)`,
-  )
+  .argument("[workloads...]", `some of: ${NAMES.join(", ")} (default: all, and draw the chart)`)
   .option("--rounds <count>", "how often each runtime takes its turn", Number, 5)
   .parse();
 const { rounds } = command.opts<{ rounds: number }>();
-const chosen = WORKLOADS.filter(({ name }) => command.args.length === 0 || command.args.includes(name));
-if (chosen.length < command.args.length || !(rounds >= 1)) command.help({ error: true });
+const isChosen = (name: string): boolean => command.args.length === 0 || command.args.includes(name);
+const chosen = WORKLOADS.filter(({ name }) => isChosen(name));
+if (command.args.some((name) => !NAMES.includes(name)) || !(rounds >= 1)) command.help({ error: true });
 if (process.platform !== "linux") command.error("The benchmark runs on Linux only");
 
 const results = new Results();
@@ -118,7 +119,13 @@ for (const workload of chosen) {
   if (workload.timesStart && !obstacle) await measureStorage(workload, programs);
   console.log(`${workloadTable(results, workload.name)}\n`);
 }
-if (command.args.length === 0) console.log(`${await rebuildTable()}\n`);
+if (isChosen(BUSY.name)) {
+  const programs = new Map<Runtime, Program>();
+  for (const runtime of ["bunstrap", PEER] as const)
+    programs.set(runtime, await prepare(BUSY, runtime, scratch.path, mock));
+  console.log(`${await managedTable(programs, rounds)}\n`);
+}
+if (isChosen("rebuild")) console.log(`${await rebuildTable()}\n`);
 console.log(targetTable(results));
 if (command.args.length === 0 && !obstacle)
   writeFileSync(join(PACKAGE_ROOT, "docs/benchmark.svg"), chart(results, "hello"));

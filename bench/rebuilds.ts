@@ -13,7 +13,12 @@ import { megabytes } from "../src/tools/size.js";
 import { table } from "./report.js";
 
 const EDITS = 3;
-const FILES = { single: ["function.zip"], shared: ["function.zip", "layer.zip"], runtime: ["function.zip", "runtime.tar"], image: ["image.tar"] };
+const FILES = {
+  single: ["function.zip"],
+  shared: ["function.zip", "layer.zip"],
+  runtime: ["function.zip", "runtime.tar"],
+  image: ["image.tar"],
+};
 
 /** An image with no layers, so that the figures are ours alone and need no network. */
 function writeEmptyBase(folder: string): void {
@@ -37,11 +42,7 @@ export async function rebuildTable(): Promise<string> {
   writeEmptyBase(join(project.path, "base"));
   const rows: string[][] = [];
   for (const packaging of PACKAGINGS) {
-    const flags = [
-      `--package=${packaging}`,
-      `--target=${HOST_TARGET}`,
-      "--base=oci:base",
-    ];
+    const flags = [`--package=${packaging}`, `--target=${HOST_TARGET}`, "--base=oci:base"];
     const seconds: number[] = [];
     for (let edit = 0; edit <= EDITS; edit++) {
       appendFileSync(entry, `console.debug(${edit});\n`);

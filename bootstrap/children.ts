@@ -1,6 +1,8 @@
 // On Node, `process.execPath` runs a script. Here it is the runtime itself, and a second one would
 // take this one's events. So a child of it must act as a plain Bun.
 
+import { isWorker } from "../src/runtime/switches.js";
+
 type Variables = Record<string, string | undefined>;
 type Spawn = (first: string[] | SpawnOptions, second?: SpawnOptions) => unknown;
 
@@ -31,7 +33,7 @@ export function becomeBunIfChild(): void {
   const args = process.argv.slice(2);
   const isMarked = BUNSTRAP_SERVING !== undefined && BUNSTRAP_SERVING === AWS_LAMBDA_RUNTIME_API;
   // A container's command may pass arguments too, so they alone prove nothing.
-  const mayBeChild = !BUNSTRAP_SHARED && args.length > 0 && Bun.main.startsWith("/$bunfs/");
+  const mayBeChild = !BUNSTRAP_SHARED && !isWorker() && args.length > 0 && Bun.main.startsWith("/$bunfs/");
   if (!isMarked && !(mayBeChild && hasRuntimeAbove())) return;
   process.execve?.(process.execPath, [process.execPath, ...args], { ...process.env, ...AS_BUN });
 }

@@ -25,6 +25,7 @@ export function useCompiledModules(): void {
   Object.assign(bunstrapTask, {
     load: (name: string): unknown => fromRoot(importPathOf(`${root}/${name}`)),
     importer: (name: string): Importer => importerFor(`${root}/${name}`),
+    runAsMain,
     meta: metaOf,
     pick,
   });
@@ -110,6 +111,13 @@ function hookImport(): void {
       }
     },
   });
+}
+
+/** The entry of a framework's output. */
+async function runAsMain(name: string): Promise<unknown> {
+  const path = `${root}/${name}`;
+  process.argv[1] = path;
+  return lookUp(table.scripts, path) === undefined ? import(importPathOf(path)) : Module.createRequire(path)(path);
 }
 
 const metas = new Map<string, object>();

@@ -16,6 +16,7 @@ void start(async () => {
   exposeTask(root);
   if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./scripts.js")).loadScript });
   if (BUNSTRAP_SHIPS_MODULES) (await import("./compiled-modules.js")).useCompiledModules();
+  if (BUNSTRAP_FROM_LAYER.length > 0) (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
   // Tracers name the function after it, and Lambda gives a custom runtime's no meaning.
   if (!process.env._HANDLER?.includes("."))
     process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;

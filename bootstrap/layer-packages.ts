@@ -1,11 +1,10 @@
 // Where a function under the layer finds packages that its own zip lacks.
 
 import { attempt } from "../src/runtime/errors.js";
+import { LAYER_FOLDERS } from "../src/runtime/layer-names.js";
 import { linkExports } from "./export-links.js";
 
 const { existsSync } = process.getBuiltinModule("node:fs");
-
-const PACKAGE_FOLDERS = ["nodejs/node24/node_modules", "nodejs/node22/node_modules", "nodejs/node_modules"];
 
 /** So that a definition's zip can be one small file. */
 const PROVIDED: Readonly<Record<string, () => Promise<object>>> = {
@@ -18,7 +17,7 @@ const PROVIDED: Readonly<Record<string, () => Promise<object>>> = {
 export function restartWithLayerPackages(): void {
   const known = process.env.NODE_PATH?.split(":").filter(Boolean) ?? [];
   const roots = new Set([process.execPath.replace(/\/[^/]*$/, ""), "/opt"]);
-  const folders = [...roots].flatMap((root) => PACKAGE_FOLDERS.map((folder) => `${root}/${folder}`));
+  const folders = [...roots].flatMap((root) => LAYER_FOLDERS.map((folder) => `${root}/${folder}/node_modules`));
   const missing = folders.filter((folder) => !known.includes(folder) && existsSync(folder));
   if (missing.length === 0) return;
   process.execve?.(process.execPath, [process.execPath], {

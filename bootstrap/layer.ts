@@ -20,7 +20,10 @@ else if (!process.env.AWS_LAMBDA_RUNTIME_API) console.error(`${await whyNotMappe
 
 /** A customer-managed runtime always names a code file, and then the handler. Its function may have no such file. */
 async function unlessOtherCode(path: string, handler: string): Promise<string | undefined> {
-  const head = await Bun.file(path).slice(0, 32).text().catch(() => "");
+  const head = await Bun.file(path)
+    .slice(0, 32)
+    .text()
+    .catch(() => "");
   if (head.startsWith(`#!${SHARED_BUN}\n`)) return path;
   // A function with a Bun of its own goes on serving while a deploy moves it here, or away.
   if (head.startsWith("\x7fELF")) process.execve?.(path, [path], process.env);

@@ -29,6 +29,8 @@ declare const BUNSTRAP_CODE_FOLDER: string;
 declare const BUNSTRAP_SCRIPTS: boolean;
 declare const BUNSTRAP_BYTECODE: boolean;
 declare const BUNSTRAP_SHIPS_MODULES: boolean;
+/** The patterns of `--from-layer`. */
+declare const BUNSTRAP_FROM_LAYER: readonly string[];
 /** The entry's name, without its folder and extension. */
 declare const BUNSTRAP_MODULE: string;
 /** The export to serve, or "" for the usual ones. */

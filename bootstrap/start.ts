@@ -6,11 +6,12 @@ import { captureConsole, captureStreams } from "../src/log/capture.js";
 import { createLogging } from "../src/log/logging.js";
 import { processOutput } from "../src/log/output.js";
 import { FetchTransport } from "../src/runtime/fetch-transport.js";
+import { ALONE } from "../src/runtime/role.js";
 import { run, takesSnapshot } from "../src/runtime/run.js";
 import type { Service } from "../src/runtime/service.js";
 import type { TransportClass } from "../src/runtime/transport.js";
 import { spawnChildrenAsBun } from "./children.js";
-import { mendTimeZone } from "./time-zone.js";
+import { mendVariables } from "./variables.js";
 
 /** AWS's base images have it, and their own entry point starts it under `docker run`. */
 const EMULATOR = "/usr/local/bin/aws-lambda-rie";
@@ -25,28 +26,28 @@ Deploy it:  bunstrap deploy`;
 export async function start(load: () => Promise<Service>): Promise<void> {
   const address = process.env.AWS_LAMBDA_RUNTIME_API;
   if (!address) {
-    if (await Bun.file(EMULATOR).exists()) process.execve?.(EMULATOR, [EMULATOR, process.execPath, ...process.argv.slice(2)], process.env);
+    if (await Bun.file(EMULATOR).exists())
+      process.execve?.(EMULATOR, [EMULATOR, process.execPath, ...process.argv.slice(2)], process.env);
     console.error(OUTSIDE_LAMBDA);
     process.exit(1);
   }
 
-  const logging = await createLogging(processOutput());
+  const output = processOutput();
+  const logging = await createLogging(output);
   const { logger } = logging;
+  const options = { address, transport: await chooseTransport(), log: logger.failure.bind(logger) };
+  const role = process.env.AWS_LAMBDA_MAX_CONCURRENCY
+    ? await (await import("./managed-instances.js")).chooseRole(options, output)
+    : ALONE;
   captureConsole(logger);
   captureStreams(logger);
   process.on("exit", () => logging.flush());
   installAwsLambda();
   spawnChildrenAsBun();
-  mendTimeZone();
-  // Powertools and others take a function without this for one that is not on Lambda.
-  process.env.AWS_EXECUTION_ENV ??= "AWS_Lambda_bunstrap";
+  mendVariables();
   if (BUNSTRAP_TRACES_FETCH) publishFetches();
 
-  await run(() => logging.observe(load), {
-    address,
-    transport: await chooseTransport(),
-    log: (label, error) => logger.failure(label, error),
-  });
+  await run(() => logging.observe(load), { ...options, role, isServer: BUNSTRAP_SERVER });
 }
 
 async function chooseTransport(): Promise<TransportClass> {

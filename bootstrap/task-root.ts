@@ -3,7 +3,8 @@ import { RUNTIME_BUN } from "../src/runtime/code-file.js";
 /** Makes the task root the working directory, where Bun looks for external packages. */
 export function enterTaskRoot(): string {
   // The shared Bun gets the code file as an argument, which a single executable would not see. A runtime gets the handler too.
-  const program = (BUNSTRAP_SHARED && process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0]) || process.execPath;
+  const program =
+    (BUNSTRAP_SHARED && process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0]) || process.execPath;
   const beside = program.slice(0, program.lastIndexOf("/") + 1);
   for (const dir of [process.env.LAMBDA_TASK_ROOT, beside]) {
     try {

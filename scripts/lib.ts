@@ -5,6 +5,7 @@ import { dirname, join, resolve } from "node:path";
 import { $ } from "bun";
 import manifest from "../package.json" with { type: "json" };
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
+import { writeLibraryForNode } from "./lib-for-node.js";
 
 const lib = resolve(process.argv[2] ?? join(PACKAGE_ROOT, "lib"));
 const all = join(PACKAGE_ROOT, ".cache/types");
@@ -15,6 +16,7 @@ const tsc = (project: string, outDir: string): Promise<unknown> =>
 if (!process.argv[2]) rmSync(lib, { recursive: true, force: true });
 await tsc("tsconfig.lib.json", lib);
 chmodSync(join(lib, "tools/cli/launcher.cjs"), 0o755);
+await writeLibraryForNode(join(lib, "node"));
 await tsc("tsconfig.types.json", all);
 
 // Only the declarations that an export leads to. A Set's iterator visits what is added on the way.

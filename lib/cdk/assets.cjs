@@ -8,14 +8,19 @@ const path = require("node:path");
 const cdk = require("aws-cdk-lib");
 const ecrAssets = require("aws-cdk-lib/aws-ecr-assets");
 const lambda = require("aws-cdk-lib/aws-lambda");
-const pinned = require("../tools/cli/pinned-bun.cjs");
-function build(args, outdir, cwd) {
-    const [bun, ...cli] = pinned.cliCommand();
-    const command = [...cli, "build", ...args, `--outdir=${outdir}`];
-    const { status, stderr, error } = childProcess.spawnSync(bun, command, { cwd, encoding: "utf8" });
+const cli = require("../tools/cli/from-node.cjs");
+function runHooks(commands, { entry, env, hooks: { cwd } }) {
+    if (commands.length === 0)
+        return;
+    const shell = process.platform === "win32" ? true : "bash";
+    const { status, error } = childProcess.spawnSync(commands.join(" && "), {
+        cwd,
+        shell,
+        env: { ...process.env, ...env },
+        stdio: ["ignore", process.stderr, "inherit"],
+    });
     if (status !== 0)
-        throw new Error(`bunstrap could not build ${args[0]}\n${error?.message ?? stderr}`);
-    process.stderr.write(stderr);
+        throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
 }
 /** As bundling, the build is skipped for stacks that the CDK command does not touch. */
 function bundledCode(source, args, make, outputType) {
@@ -32,20 +37,22 @@ function bundledCode(source, args, make, outputType) {
     };
     return lambda.Code.fromAsset(source, { assetHashType: cdk.AssetHashType.OUTPUT, bundling });
 }
-function folderCode(entry, flags) {
-    // The construct decides the packaging, whatever the project's settings say.
-    const args = [entry, "--package=single", ...flags, "--no-zip"];
-    return bundledCode(path.dirname(entry), args, (outdir) => build(args, outdir), cdk.BundlingOutput.NOT_ARCHIVED);
+function folderCode(build) {
+    const { entry, flags, env, hooks } = build;
+    const args = [entry, ...flags, "--no-zip"];
+    const make = (outdir) => {
+        runHooks(hooks.before(outdir), build);
+        cli.run(["build", ...args, `--outdir=${outdir}`], { env });
+        runHooks(hooks.after(outdir), build);
+    };
+    const identity = [...args, JSON.stringify(env ?? {}), ...hooks.before("out"), ...hooks.after("out")];
+    return bundledCode(path.dirname(entry), identity, make, cdk.BundlingOutput.NOT_ARCHIVED);
 }
 function sharedLayer(user, architecture, flags) {
     const stack = cdk.Stack.of(user);
     const args = ["--layer", ...flags];
     const id = `BunstrapLayer${crypto.createHash("sha256").update(args.join(" ")).digest("hex").slice(0, 8)}`;
-    const make = (outdir) => {
-        // Elsewhere, so that the project's other settings do not get into the layer.
-        build(args, outdir, outdir);
-        fs.rmSync(path.join(outdir, "bootstrap"));
-    };
+    const make = (outdir) => cli.buildLayer(flags, outdir);
     return (stack.node.tryFindChild(id) ??
         new lambda.LayerVersion(stack, id, {
             code: bundledCode(__dirname, args, make, cdk.BundlingOutput.ARCHIVED),
@@ -54,23 +61,27 @@ function sharedLayer(user, architecture, flags) {
             description: "The Bun that bunstrap functions share",
         }));
 }
-/** A function and its layer must agree, so both are told. */
-function defaultBun() {
-    const manifest = fs.existsSync("package.json")
-        ? fs.readFileSync("package.json", "utf8").replace(/^\uFEFF/, "")
-        : "{}";
-    return JSON.parse(manifest).bunstrap?.bun ?? pinned.pinnedVersion();
-}
-function imageCode(scope, id, entry, flags) {
+function imageCode(scope, id, build) {
     const outdir = fs.mkdtempSync(path.join(os.tmpdir(), "bunstrap-image-"));
     // Without staging, CDK reads the file where it lies until the app ends.
     process.once("exit", () => fs.rmSync(outdir, { recursive: true, force: true }));
-    const tarballFile = path.join(outdir, "image.tar");
+    const tarballFile = path.join(outdir, "image", "image.tar");
+    fs.mkdirSync(path.dirname(tarballFile));
     if (cdk.Stack.of(scope).bundlingRequired)
-        build([entry, ...flags, "--package=image"], outdir);
+        buildImage(build, outdir);
     else
         fs.writeFileSync(tarballFile, "");
     const { repository, imageTag } = new ecrAssets.TarballImageAsset(scope, id, { tarballFile });
     return lambda.Code.fromEcrImage(repository, { tagOrDigest: imageTag });
 }
-module.exports = { defaultBun, folderCode, imageCode, sharedLayer };
+/** Nothing can be added to a finished image, so all hooks run first, and what they write is included. */
+function buildImage(build, outdir) {
+    const added = path.join(outdir, "added");
+    fs.mkdirSync(added);
+    runHooks([...build.hooks.before(added), ...build.hooks.after(added)], build);
+    const include = fs.readdirSync(added).length > 0 ? [`--include=${added}=.`] : [];
+    cli.run(["build", build.entry, ...build.flags, ...include, `--outdir=${path.join(outdir, "image")}`], {
+        env: build.env,
+    });
+}
+module.exports = { folderCode, imageCode, sharedLayer };

@@ -4,36 +4,69 @@ Object.defineProperty(exports, "__esModule", { value: true });
 exports.BunstrapFunction = void 0;
 const path = require("node:path");
 const lambda = require("aws-cdk-lib/aws-lambda");
+const cdk = require("aws-cdk-lib");
+const cli = require("../tools/cli/from-node.cjs");
 const assets = require("./assets.cjs");
+const nodejs = require("./nodejs-function.cjs");
+const RUNTIMES = {
+    single: lambda.Runtime.PROVIDED_AL2023,
+    shared: lambda.Runtime.PROVIDED_AL2023,
+    runtime: new lambda.Runtime("custom", lambda.RuntimeFamily.OTHER),
+    image: lambda.Runtime.FROM_IMAGE,
+};
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 class BunstrapFunction extends lambda.Function {
-    constructor(scope, id, props) {
-        const { architecture = lambda.Architecture.X86_64, handler, transport, stream, include, external, pack, base, bun = assets.defaultBun(), } = props;
-        const entry = path.resolve(props.entry);
-        const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
-        const flags = [
-            ...runtimeFlags,
-            ...toFlags({ handler, transport, stream, include, external, bundle: props.bundle, server: props.server, base }),
-        ];
-        const isImage = props.package === "image";
-        const code = isImage
-            ? assets.imageCode(scope, `${id}Image`, entry, flags)
-            : assets.folderCode(entry, [...flags, ...toFlags({ package: props.package })]);
+    constructor(scope, id, props = {}) {
+        const { architecture = lambda.Architecture.X86_64, package: packaging = "single", bun = cli.defaultBun(), bundling = {}, } = props;
+        if ("code" in props && props.code)
+            throw new Error(`${id}: BunstrapFunction builds its own code, and does not take \`code\`. Give it an \`entry\``);
+        nodejs.checkBundling(id, bundling);
+        const target = cli.targetOf(architecture.name);
+        const bunFlags = cli.toFlags({ target, bun, pack: props.pack });
+        const build = {
+            entry: path.resolve(props.entry ?? nodejs.defaultEntry(id, BunstrapFunction)),
+            flags: [...bunFlags, ...codeFlags(props), `--package=${packaging}`],
+            env: bundling.environment,
+            hooks: nodejs.hooksOf(props),
+        };
         super(scope, id, {
             ...props,
             architecture,
-            code,
-            runtime: isImage ? lambda.Runtime.FROM_IMAGE : lambda.Runtime.PROVIDED_AL2023,
-            handler: isImage ? lambda.Handler.FROM_IMAGE : "bootstrap",
+            code: packaging === "image" ? assets.imageCode(scope, `${id}Image`, build) : assets.folderCode(build),
+            runtime: RUNTIMES[packaging],
+            handler: packaging === "image" ? lambda.Handler.FROM_IMAGE : "bootstrap",
         });
         // Last, as a later layer's bootstrap would win over it.
-        if (props.package === "shared")
-            this.addLayers(assets.sharedLayer(this, architecture, runtimeFlags));
+        if (packaging === "shared")
+            this.addLayers(assets.sharedLayer(this, architecture, bunFlags));
+        if (packaging === "runtime") {
+            const RuntimeArn = props.runtimeArn ??
+                cdk.Stack.of(this).formatArn({ service: "lambda", resource: "runtime", resourceName: "bunstrap" });
+            // An override works with the releases of CDK that do not know the property yet.
+            this.node.defaultChild.addPropertyOverride("RuntimeConfig", {
+                RuntimeArn,
+                RuntimeAlias: cli.runtimeAlias(target, bun),
+            });
+        }
+    }
+    /** CDK would refuse a layer that lists only Node.js among its runtimes, though Bun runs its code. */
+    addLayers(...layers) {
+        const isForNode = (layer) => layer.compatibleRuntimes?.some(({ family }) => family === lambda.RuntimeFamily.NODEJS) ?? false;
+        const forAny = (layer) => Object.create(layer, { compatibleRuntimes: { value: undefined } });
+        super.addLayers(...layers.map((layer) => (isForNode(layer) ? forAny(layer) : layer)));
     }
 }
 exports.BunstrapFunction = BunstrapFunction;
-function toFlags(values) {
-    return Object.entries(values).flatMap(([name, value]) => typeof value === "boolean"
-        ? `--${value ? "" : "no-"}${name}`
-        : [value ?? []].flat().map((item) => `--${name}=${item}`));
+function codeFlags(props) {
+    const { transport, stream, server, include, bundle, plugin, base, bundling = {} } = props;
+    return cli.toFlags({
+        ...{ transport, stream, server, include, bundle, plugin, base },
+        // NodejsFunction calls its bundle index.js, whatever the entry's name.
+        handler: props.handler?.replace(/^index\./, ""),
+        external: [...(props.external ?? []), ...(bundling.nodeModules ?? [])],
+        fromLayer: [...(props.fromLayer ?? []), ...nodejs.layerPackages(bundling)],
+        define: { ...bundling.define, ...props.define },
+        loader: { ...bundling.loader, ...props.loader },
+        tsconfig: props.tsconfig ?? bundling.tsconfig,
+    });
 }

@@ -1,8 +1,10 @@
 import lambda = require("aws-cdk-lib/aws-lambda");
+import type { NodejsFunctionProps } from "aws-cdk-lib/aws-lambda-nodejs";
 import type { Construct } from "constructs";
-export interface BunstrapFunctionProps extends lambda.FunctionOptions {
-    /** The module that exports the handler, absolute or relative to the working directory. */
-    readonly entry: string;
+/** It takes the props of a NodejsFunction too. Its `runtime` is passed over, as Bun runs the code. */
+export interface BunstrapFunctionProps extends Omit<NodejsFunctionProps, "code"> {
+    /** The module that exports the handler. Default, as for NodejsFunction: `<this file>.<id>.ts`. */
+    readonly entry?: string;
     /** The export to serve. Default: `handler`, else the default export. */
     readonly handler?: string;
     readonly transport?: "fetch" | "socket";
@@ -12,14 +14,25 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
     readonly stream?: boolean;
     /** Files, folders and globs to ship beside the code. */
     readonly include?: readonly string[];
-    /** Packages to ship as files, with the target's binaries. */
+    /** Packages to keep out of the bundle, with the target's binaries. */
     readonly external?: readonly string[];
-    /** Packages to bundle that the build would ship as files. */
+    /** Packages to bundle that the build would keep out. */
     readonly bundle?: readonly string[];
+    /** Packages that a layer holds. */
+    readonly fromLayer?: readonly string[];
+    /** From a name to the code that replaces it. */
+    readonly define?: Readonly<Record<string, string>>;
+    /** From an extension, such as `.sql`, to its loader. */
+    readonly loader?: Readonly<Record<string, string>>;
+    /** Modules whose default export is a Bun or esbuild plugin. */
+    readonly plugin?: readonly string[];
+    readonly tsconfig?: string;
     /** Page packing. Default: true. */
     readonly pack?: boolean;
-    /** One zip, a small zip on a layer that the stack shares, or a container image. Default: single. */
-    readonly package?: "single" | "shared" | "image";
+    /** Where Bun goes. `runtime` needs `bunstrap deploy --runtime` first. Default: single. */
+    readonly package?: "single" | "shared" | "runtime" | "image";
+    /** For `package: "runtime"`. Default: the runtime that bunstrap publishes in the stack's account and region. */
+    readonly runtimeArn?: string;
     /** For an image: a registry reference, or `oci:FOLDER`. Default: AWS's provided:al2023. */
     readonly base?: string;
     /** The exact version of Bun. Default: the pinned one. */
@@ -27,5 +40,7 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
 }
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 export declare class BunstrapFunction extends lambda.Function {
-    constructor(scope: Construct, id: string, props: BunstrapFunctionProps);
+    constructor(scope: Construct, id: string, props?: BunstrapFunctionProps);
+    /** CDK would refuse a layer that lists only Node.js among its runtimes, though Bun runs its code. */
+    addLayers(...layers: lambda.ILayerVersion[]): void;
 }

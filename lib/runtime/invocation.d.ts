@@ -26,6 +26,8 @@ export declare class Invocation {
         readonly error: unknown;
     } | undefined;
     constructor(headers: HeaderSource, log: LogError);
+    /** The headers from which another process makes the same invocation. */
+    toHeaders(): Record<string, string>;
     /** Settles as `work` does, unless the invocation is interrupted first. */
     guard<T>(work: T | PromiseLike<T>): Promise<T>;
     /** Fails whatever the loop is waiting for on this invocation's behalf. */

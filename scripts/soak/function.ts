@@ -23,6 +23,16 @@ export const counter = defineFunction({
   },
 });
 
+/** On Managed Instances. It takes its worker down if asked to. */
+export const mortal = defineFunction({
+  input: Type.Object({ token: Type.Integer(), dies: Type.Boolean() }),
+  async handle({ token, dies }) {
+    await Bun.sleep(token % 7);
+    if (dies) process.kill(process.pid, "SIGKILL");
+    return { token, pid: process.pid };
+  },
+});
+
 export const echo = defineFunction({ handle: (event) => event });
 
 export const stream = defineRawFunction({

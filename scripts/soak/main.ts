@@ -8,7 +8,16 @@ import { sharedBun } from "../../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../../src/tools/build/build.js";
 import { HOST_TARGET, TRANSPORTS } from "../../src/tools/build/options.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
-import { largePayloads, longPoll, longStream, marathon, overlapping, type Rig, sdkCalls } from "./scenarios.js";
+import {
+  dyingWorkers,
+  largePayloads,
+  longPoll,
+  longStream,
+  marathon,
+  overlapping,
+  type Rig,
+  sdkCalls,
+} from "./scenarios.js";
 
 const command = new Command("bun run soak").option("--short", "a minute's worth, as CI runs").parse();
 const { short = false } = command.opts<{ short?: boolean }>();
@@ -49,7 +58,7 @@ async function run(scenario: (rig: Rig) => Promise<string>, variant: (typeof VAR
 
 // These only wait, so they run beside the rest.
 const waiting = short ? [] : VARIANTS.map((variant) => run(longPoll, variant));
-for (const scenario of [overlapping, largePayloads, longStream, sdkCalls, marathon]) {
+for (const scenario of [overlapping, dyingWorkers, largePayloads, longStream, sdkCalls, marathon]) {
   for (const variant of VARIANTS) await run(scenario, variant);
 }
 await Promise.all(waiting);

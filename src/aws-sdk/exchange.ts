@@ -138,14 +138,14 @@ class Exchange {
     return this.res;
   }
 
-  #finish({ headers: head, body: rest }: ParsedReply, isOpen: boolean): void {
+  #finish({ headers: head, body: rest, isReusable }: ParsedReply, isOpen: boolean): void {
     const begun = this.res?.body;
     this.#isOver = true;
     if (begun) {
       if (rest.length > 0) begun.push(rest);
       begun.push(null);
     } else this.#respond(head).body.whole = rest;
-    this.#end(isOpen && head.keepsAlive);
+    this.#end(isOpen && isReusable);
   }
 
   #end(isReusable: boolean): void {

@@ -8,16 +8,28 @@ import path = require("node:path");
 import cdk = require("aws-cdk-lib");
 import ecrAssets = require("aws-cdk-lib/aws-ecr-assets");
 import lambda = require("aws-cdk-lib/aws-lambda");
-import pinned = require("../tools/cli/pinned-bun.cjs");
+import cli = require("../tools/cli/from-node.cjs");
 
 import type { Construct } from "constructs";
 
-function build(args: readonly string[], outdir: string, cwd?: string): void {
-  const [bun, ...cli] = pinned.cliCommand();
-  const command = [...cli, "build", ...args, `--outdir=${outdir}`];
-  const { status, stderr, error } = childProcess.spawnSync(bun, command, { cwd, encoding: "utf8" });
-  if (status !== 0) throw new Error(`bunstrap could not build ${args[0]}\n${error?.message ?? stderr}`);
-  process.stderr.write(stderr);
+interface Build {
+  readonly entry: string;
+  readonly flags: readonly string[];
+  readonly env: Readonly<Record<string, string>> | undefined;
+  /** Shell commands for an output folder, and where they run. */
+  readonly hooks: { readonly cwd: string; before(outdir: string): string[]; after(outdir: string): string[] };
+}
+
+function runHooks(commands: readonly string[], { entry, env, hooks: { cwd } }: Build): void {
+  if (commands.length === 0) return;
+  const shell = process.platform === "win32" ? true : "bash";
+  const { status, error } = childProcess.spawnSync(commands.join(" && "), {
+    cwd,
+    shell,
+    env: { ...process.env, ...env },
+    stdio: ["ignore", process.stderr, "inherit"],
+  });
+  if (status !== 0) throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
 }
 
 /** As bundling, the build is skipped for stacks that the CDK command does not touch. */
@@ -41,10 +53,16 @@ function bundledCode(
   return lambda.Code.fromAsset(source, { assetHashType: cdk.AssetHashType.OUTPUT, bundling });
 }
 
-function folderCode(entry: string, flags: readonly string[]): lambda.Code {
-  // The construct decides the packaging, whatever the project's settings say.
-  const args = [entry, "--package=single", ...flags, "--no-zip"];
-  return bundledCode(path.dirname(entry), args, (outdir) => build(args, outdir), cdk.BundlingOutput.NOT_ARCHIVED);
+function folderCode(build: Build): lambda.Code {
+  const { entry, flags, env, hooks } = build;
+  const args = [entry, ...flags, "--no-zip"];
+  const make = (outdir: string): void => {
+    runHooks(hooks.before(outdir), build);
+    cli.run(["build", ...args, `--outdir=${outdir}`], { env });
+    runHooks(hooks.after(outdir), build);
+  };
+  const identity = [...args, JSON.stringify(env ?? {}), ...hooks.before("out"), ...hooks.after("out")];
+  return bundledCode(path.dirname(entry), identity, make, cdk.BundlingOutput.NOT_ARCHIVED);
 }
 
 function sharedLayer(
@@ -55,11 +73,7 @@ function sharedLayer(
   const stack = cdk.Stack.of(user);
   const args = ["--layer", ...flags];
   const id = `BunstrapLayer${crypto.createHash("sha256").update(args.join(" ")).digest("hex").slice(0, 8)}`;
-  const make = (outdir: string): void => {
-    // Elsewhere, so that the project's other settings do not get into the layer.
-    build(args, outdir, outdir);
-    fs.rmSync(path.join(outdir, "bootstrap"));
-  };
+  const make = (outdir: string): void => cli.buildLayer(flags, outdir);
   return (
     (stack.node.tryFindChild(id) as lambda.LayerVersion | undefined) ??
     new lambda.LayerVersion(stack, id, {
@@ -71,23 +85,27 @@ function sharedLayer(
   );
 }
 
-/** A function and its layer must agree, so both are told. */
-function defaultBun(): string {
-  const manifest = fs.existsSync("package.json")
-    ? fs.readFileSync("package.json", "utf8").replace(/^\uFEFF/, "")
-    : "{}";
-  return JSON.parse(manifest).bunstrap?.bun ?? pinned.pinnedVersion();
-}
-
-function imageCode(scope: Construct, id: string, entry: string, flags: readonly string[]): lambda.Code {
+function imageCode(scope: Construct, id: string, build: Build): lambda.Code {
   const outdir = fs.mkdtempSync(path.join(os.tmpdir(), "bunstrap-image-"));
   // Without staging, CDK reads the file where it lies until the app ends.
   process.once("exit", () => fs.rmSync(outdir, { recursive: true, force: true }));
-  const tarballFile = path.join(outdir, "image.tar");
-  if (cdk.Stack.of(scope).bundlingRequired) build([entry, ...flags, "--package=image"], outdir);
+  const tarballFile = path.join(outdir, "image", "image.tar");
+  fs.mkdirSync(path.dirname(tarballFile));
+  if (cdk.Stack.of(scope).bundlingRequired) buildImage(build, outdir);
   else fs.writeFileSync(tarballFile, "");
   const { repository, imageTag } = new ecrAssets.TarballImageAsset(scope, id, { tarballFile });
   return lambda.Code.fromEcrImage(repository, { tagOrDigest: imageTag });
 }
 
-export = { defaultBun, folderCode, imageCode, sharedLayer };
+/** Nothing can be added to a finished image, so all hooks run first, and what they write is included. */
+function buildImage(build: Build, outdir: string): void {
+  const added = path.join(outdir, "added");
+  fs.mkdirSync(added);
+  runHooks([...build.hooks.before(added), ...build.hooks.after(added)], build);
+  const include = fs.readdirSync(added).length > 0 ? [`--include=${added}=.`] : [];
+  cli.run(["build", build.entry, ...build.flags, ...include, `--outdir=${path.join(outdir, "image")}`], {
+    env: build.env,
+  });
+}
+
+export = { folderCode, imageCode, sharedLayer };

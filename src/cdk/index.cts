@@ -2,13 +2,18 @@
 
 import path = require("node:path");
 import lambda = require("aws-cdk-lib/aws-lambda");
+import cdk = require("aws-cdk-lib");
+import cli = require("../tools/cli/from-node.cjs");
 import assets = require("./assets.cjs");
+import nodejs = require("./nodejs-function.cjs");
 
+import type { NodejsFunctionProps } from "aws-cdk-lib/aws-lambda-nodejs";
 import type { Construct } from "constructs";
 
-export interface BunstrapFunctionProps extends lambda.FunctionOptions {
-  /** The module that exports the handler, absolute or relative to the working directory. */
-  readonly entry: string;
+/** It takes the props of a NodejsFunction too. Its `runtime` is passed over, as Bun runs the code. */
+export interface BunstrapFunctionProps extends Omit<NodejsFunctionProps, "code"> {
+  /** The module that exports the handler. Default, as for NodejsFunction: `<this file>.<id>.ts`. */
+  readonly entry?: string;
   /** The export to serve. Default: `handler`, else the default export. */
   readonly handler?: string;
   readonly transport?: "fetch" | "socket";
@@ -18,60 +23,99 @@ export interface BunstrapFunctionProps extends lambda.FunctionOptions {
   readonly stream?: boolean;
   /** Files, folders and globs to ship beside the code. */
   readonly include?: readonly string[];
-  /** Packages to ship as files, with the target's binaries. */
+  /** Packages to keep out of the bundle, with the target's binaries. */
   readonly external?: readonly string[];
-  /** Packages to bundle that the build would ship as files. */
+  /** Packages to bundle that the build would keep out. */
   readonly bundle?: readonly string[];
+  /** Packages that a layer holds. */
+  readonly fromLayer?: readonly string[];
+  /** From a name to the code that replaces it. */
+  readonly define?: Readonly<Record<string, string>>;
+  /** From an extension, such as `.sql`, to its loader. */
+  readonly loader?: Readonly<Record<string, string>>;
+  /** Modules whose default export is a Bun or esbuild plugin. */
+  readonly plugin?: readonly string[];
+  readonly tsconfig?: string;
   /** Page packing. Default: true. */
   readonly pack?: boolean;
-  /** One zip, a small zip on a layer that the stack shares, or a container image. Default: single. */
-  readonly package?: "single" | "shared" | "image";
+  /** Where Bun goes. `runtime` needs `bunstrap deploy --runtime` first. Default: single. */
+  readonly package?: "single" | "shared" | "runtime" | "image";
+  /** For `package: "runtime"`. Default: the runtime that bunstrap publishes in the stack's account and region. */
+  readonly runtimeArn?: string;
   /** For an image: a registry reference, or `oci:FOLDER`. Default: AWS's provided:al2023. */
   readonly base?: string;
   /** The exact version of Bun. Default: the pinned one. */
   readonly bun?: string;
 }
 
+const RUNTIMES = {
+  single: lambda.Runtime.PROVIDED_AL2023,
+  shared: lambda.Runtime.PROVIDED_AL2023,
+  runtime: new lambda.Runtime("custom", lambda.RuntimeFamily.OTHER),
+  image: lambda.Runtime.FROM_IMAGE,
+};
+
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 export class BunstrapFunction extends lambda.Function {
-  constructor(scope: Construct, id: string, props: BunstrapFunctionProps) {
+  constructor(scope: Construct, id: string, props: BunstrapFunctionProps = {}) {
     const {
       architecture = lambda.Architecture.X86_64,
-      handler,
-      transport,
-      stream,
-      include,
-      external,
-      pack,
-      base,
-      bun = assets.defaultBun(),
+      package: packaging = "single",
+      bun = cli.defaultBun(),
+      bundling = {},
     } = props;
-    const entry = path.resolve(props.entry);
-    const runtimeFlags = toFlags({ target: `bun-linux-${architecture.name === "arm64" ? "arm64" : "x64"}`, bun, pack });
-    const flags = [
-      ...runtimeFlags,
-      ...toFlags({ handler, transport, stream, include, external, bundle: props.bundle, server: props.server, base }),
-    ];
-    const isImage = props.package === "image";
-    const code = isImage
-      ? assets.imageCode(scope, `${id}Image`, entry, flags)
-      : assets.folderCode(entry, [...flags, ...toFlags({ package: props.package })]);
+    if ("code" in props && props.code)
+      throw new Error(`${id}: BunstrapFunction builds its own code, and does not take \`code\`. Give it an \`entry\``);
+    nodejs.checkBundling(id, bundling);
+    const target = cli.targetOf(architecture.name);
+    const bunFlags = cli.toFlags({ target, bun, pack: props.pack });
+    const build = {
+      entry: path.resolve(props.entry ?? nodejs.defaultEntry(id, BunstrapFunction)),
+      flags: [...bunFlags, ...codeFlags(props), `--package=${packaging}`],
+      env: bundling.environment,
+      hooks: nodejs.hooksOf(props),
+    };
     super(scope, id, {
       ...props,
       architecture,
-      code,
-      runtime: isImage ? lambda.Runtime.FROM_IMAGE : lambda.Runtime.PROVIDED_AL2023,
-      handler: isImage ? lambda.Handler.FROM_IMAGE : "bootstrap",
+      code: packaging === "image" ? assets.imageCode(scope, `${id}Image`, build) : assets.folderCode(build),
+      runtime: RUNTIMES[packaging],
+      handler: packaging === "image" ? lambda.Handler.FROM_IMAGE : "bootstrap",
     });
     // Last, as a later layer's bootstrap would win over it.
-    if (props.package === "shared") this.addLayers(assets.sharedLayer(this, architecture, runtimeFlags));
+    if (packaging === "shared") this.addLayers(assets.sharedLayer(this, architecture, bunFlags));
+    if (packaging === "runtime") {
+      const RuntimeArn =
+        props.runtimeArn ??
+        cdk.Stack.of(this).formatArn({ service: "lambda", resource: "runtime", resourceName: "bunstrap" });
+      // An override works with the releases of CDK that do not know the property yet.
+      (this.node.defaultChild as lambda.CfnFunction).addPropertyOverride("RuntimeConfig", {
+        RuntimeArn,
+        RuntimeAlias: cli.runtimeAlias(target, bun),
+      });
+    }
+  }
+
+  /** CDK would refuse a layer that lists only Node.js among its runtimes, though Bun runs its code. */
+  override addLayers(...layers: lambda.ILayerVersion[]): void {
+    const isForNode = (layer: lambda.ILayerVersion): boolean =>
+      layer.compatibleRuntimes?.some(({ family }) => family === lambda.RuntimeFamily.NODEJS) ?? false;
+    const forAny = (layer: lambda.ILayerVersion): lambda.ILayerVersion =>
+      Object.create(layer, { compatibleRuntimes: { value: undefined } });
+    super.addLayers(...layers.map((layer) => (isForNode(layer) ? forAny(layer) : layer)));
   }
 }
 
-function toFlags(values: Record<string, string | boolean | readonly string[] | undefined>): string[] {
-  return Object.entries(values).flatMap(([name, value]) =>
-    typeof value === "boolean"
-      ? `--${value ? "" : "no-"}${name}`
-      : [value ?? []].flat().map((item) => `--${name}=${item}`),
-  );
+function codeFlags(props: BunstrapFunctionProps): string[] {
+  const { transport, stream, server, include, bundle, plugin, base, bundling = {} } = props;
+  return cli.toFlags({
+    ...{ transport, stream, server, include, bundle, plugin, base },
+    // NodejsFunction calls its bundle index.js, whatever the entry's name.
+    handler: props.handler?.replace(/^index\./, ""),
+    external: [...(props.external ?? []), ...(bundling.nodeModules ?? [])],
+    fromLayer: [...(props.fromLayer ?? []), ...nodejs.layerPackages(bundling)],
+    define: { ...bundling.define, ...props.define },
+    loader: { ...bundling.loader, ...props.loader },
+    tsconfig: props.tsconfig ?? bundling.tsconfig,
+  });
 }

@@ -13,7 +13,8 @@ export function formatArgs(args: readonly unknown[]): string {
 function reveal(value: unknown): unknown {
   if (value instanceof Error && Object.getOwnPropertyDescriptor(value, "message")?.get)
     return [`${value.name}: ${value.message}`, ...(value.stack?.match(/^ +at .*/gm) ?? [])].join("\n");
-  return [Headers, Request, Response, FormData].some((type) => value instanceof type) ? Bun.inspect(value) : value;
+  const isWebObject = [Headers, Request, Response, FormData].some((type) => value instanceof type);
+  return isWebObject && process.versions.bun ? Bun.inspect(value) : value;
 }
 
 function isPlain(value: unknown): boolean {

@@ -8,11 +8,25 @@ export interface Crash {
   readonly exitCode: number;
 }
 
-/** Labels and exit codes are those of AWS's Node.js runtime. `revive` may give an idle process work. */
-export function onCrash(handle: (crash: Crash) => void, revive: () => boolean): void {
-  process.on("uncaughtException", (error) => handle({ label: "Uncaught Exception", error, exitCode: 129 }));
+export interface CrashOptions {
+  readonly handle: (crash: Crash) => void;
+  /** May give an idle process work. */
+  readonly revive: () => boolean;
+  /** A server that listens for these events deals with them, as it would on Node. Under AWS's client, a handler cannot. */
+  readonly isServer: boolean;
+}
+
+/** Labels and exit codes are those of AWS's Node.js runtime. */
+export function onCrash({ handle, revive, isServer }: CrashOptions): void {
+  const isDealtWith = (event: string): boolean => isServer && process.listenerCount(event) > 1;
+
+  process.on("uncaughtException", (error) => {
+    if (!isDealtWith("uncaughtException")) handle({ label: "Uncaught Exception", error, exitCode: 129 });
+  });
 
   process.on("unhandledRejection", (cause) => {
+    if (isDealtWith("unhandledRejection")) return;
+    if (isDealtWith("uncaughtException")) return void process.emit("uncaughtException", cause as Error);
     const { errorType, errorMessage, trace = [] } = describeError(cause);
     const message = trace.length ? `${errorType}: ${errorMessage}` : errorMessage;
     const error = namedError("Runtime.UnhandledPromiseRejection", message, { cause });

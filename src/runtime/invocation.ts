@@ -44,6 +44,20 @@ export class Invocation {
     this.#log = log;
   }
 
+  /** The headers from which another process makes the same invocation. */
+  toHeaders(): Record<string, string> {
+    return {
+      "lambda-runtime-aws-request-id": this.requestId,
+      "lambda-runtime-invocation-id": this.attemptId ?? "",
+      "lambda-runtime-deadline-ms": String(this.deadlineMs),
+      "lambda-runtime-invoked-function-arn": this.functionArn,
+      "lambda-runtime-trace-id": this.traceId ?? "",
+      "lambda-runtime-aws-tenant-id": this.tenantId ?? "",
+      "lambda-runtime-client-context": toJsonHeader(this.clientContext),
+      "lambda-runtime-cognito-identity": toJsonHeader(this.identity),
+    };
+  }
+
   /** Settles as `work` does, unless the invocation is interrupted first. */
   guard<T>(work: T | PromiseLike<T>): Promise<T> {
     return new Promise((resolve, reject) => {

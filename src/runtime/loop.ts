@@ -1,15 +1,17 @@
 // The poll loop and its lifecycle: start, pause, resume, shut down.
 
-import { type ClientOptions, type Delivery, RuntimeClient } from "./client.js";
+import type { ClientOptions, Delivery, RuntimeClient } from "./client.js";
 import { runAs } from "./current.js";
 import { describeError, type ErrorReport } from "./errors.js";
 import type { Invocation } from "./invocation.js";
 import { memoryGuard } from "./memory.js";
+import type { Role } from "./role.js";
 import { isBody, type Reply, type Service } from "./service.js";
 
 export interface LoopOptions extends ClientOptions {
   /** How many polls to keep open. */
   readonly concurrency: number;
+  readonly role: Role;
 }
 
 export class Loop {
@@ -23,14 +25,15 @@ export class Loop {
   readonly #resting: RuntimeClient[];
   readonly #waiting = new Set<RuntimeClient>();
   readonly #serving = new Set<Invocation>();
-  readonly #guardMemory = memoryGuard();
+  readonly #guardMemory: (payloadBytes: number) => void;
   readonly #onQuiet: (() => void)[] = [];
 
   constructor(service: Service, options: LoopOptions) {
     this.done = this.#done.promise;
     this.#service = service;
     this.#options = options;
-    this.#resting = Array.from({ length: options.concurrency }, () => new RuntimeClient(options));
+    this.#resting = Array.from({ length: options.concurrency }, () => options.role.connect(options));
+    this.#guardMemory = memoryGuard(options.role.memoryShare);
   }
 
   get invocations(): ReadonlySet<Invocation> {

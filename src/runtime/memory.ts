@@ -7,8 +7,8 @@ const MB = 2 ** 20;
 const LOOK_AFTER_MS = 2;
 
 /** Call the result after each invocation, with the size of its payloads. */
-export function memoryGuard(): (payloadBytes: number) => void {
-  const limit = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE || Number.POSITIVE_INFINITY) * MB;
+export function memoryGuard(share: number): (payloadBytes: number) => void {
+  const limit = Number(process.env.AWS_LAMBDA_FUNCTION_MEMORY_SIZE || Number.POSITIVE_INFINITY) * MB * share;
   // This leaves room for the next invocation, even with the largest JSON.
   const high = 0.75 * limit - 40 * MB;
   let threshold = high;

@@ -4,6 +4,7 @@ import type { HeaderSource } from "./invocation.js";
 import { concat } from "./service.js";
 import type { HttpReply } from "./transport.js";
 
+const [CR, LF] = [13, 10];
 const MAX_HEAD = 1 << 20;
 const MAX_BODY = 256 << 20;
 
@@ -53,6 +54,8 @@ export class Head implements HeaderSource {
 
 export interface ParsedReply extends HttpReply {
   readonly headers: Head;
+  /** False if the server will close the connection, or has sent more than the reply, after which it cannot be trusted. */
+  readonly isReusable: boolean;
 }
 
 type Expecting = "head" | "body" | "chunk-size" | "chunk" | "chunk-end" | "trailer" | "close" | "nothing";
@@ -78,7 +81,7 @@ export class ReplyParser {
     let offset = 0;
     while (offset < data.length) {
       const expecting = this.#expecting;
-      if (expecting === "nothing") throw malformed("end");
+      if (expecting === "nothing") return { ...this.#finish(), isReusable: false };
       const isContent = expecting === "body" || expecting === "chunk" || expecting === "close";
       offset = isContent ? this.#readContent(data, offset) : this.#readText(data, offset);
     }
@@ -105,6 +108,8 @@ export class ReplyParser {
 
   #readText(data: Buffer, offset: number): number {
     const isHead = this.#expecting === "head";
+    // Some servers send a line break after a reply, and it may come late.
+    if (isHead && (data[offset] === CR || data[offset] === LF)) return offset + 1;
     const end = data.indexOf(isHead ? "\r\n\r\n" : "\r\n", offset, "latin1");
     if (end < 0) {
       if (data.length - offset > MAX_HEAD) throw malformed("head");
@@ -150,7 +155,7 @@ export class ReplyParser {
     const body = concat(this.#parts);
     this.#parts = [];
     this.#expecting = "head";
-    return { status: head.status, headers: head, body };
+    return { status: head.status, headers: head, body, isReusable: head.keepsAlive };
   }
 }
 

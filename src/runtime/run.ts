@@ -1,15 +1,21 @@
 // The life of the process: init, the loop, and each way to exit.
 
-import { type ClientOptions, RuntimeClient } from "./client.js";
+import type { ClientOptions } from "./client.js";
 import { type Crash, onCrash } from "./crash.js";
 import { currentInvocation, trackOverlappingInvocations } from "./current.js";
 import { describeError } from "./errors.js";
 import { hooks } from "./hooks.js";
 import { Loop, type LoopOptions } from "./loop.js";
 import { rehearse } from "./rehearsal.js";
+import type { Role } from "./role.js";
 import type { Service } from "./service.js";
+import { isCount } from "./switches.js";
 
-export type RunOptions = Omit<ClientOptions, "shared">;
+export interface RunOptions extends Omit<ClientOptions, "shared"> {
+  /** Whether the user's code is a server, which knows nothing of Lambda and listens to the process itself. */
+  readonly isServer: boolean;
+  readonly role: Role;
+}
 
 export function takesSnapshot(): boolean {
   return process.env.AWS_LAMBDA_INITIALIZATION_TYPE === "snap-start";
@@ -22,14 +28,15 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
   let phase: "init" | "restore" = "init";
   let loop: Loop | undefined;
 
-  onCrash(
-    (crash) => (loop ? abandon(loop, crash, options) : startup.reject(crash.error)),
-    () => reviveIdle(loop),
-  );
+  onCrash({
+    handle: (crash) => (loop ? abandon(loop, crash, options) : startup.reject(crash.error)),
+    revive: () => reviveIdle(loop),
+    isServer: given.isServer,
+  });
 
   async function initialize(): Promise<Service> {
-    if (!Number.isInteger(options.concurrency) || options.concurrency < 1) {
-      throw new RangeError("AWS_LAMBDA_MAX_CONCURRENCY must be a whole number, 1 or more");
+    for (const name of options.shared ? ["AWS_LAMBDA_MAX_CONCURRENCY", "BUNSTRAP_WORKERS"] : []) {
+      if (!isCount(Number(process.env[name] || 1))) throw new RangeError(`${name} must be a whole number, 1 or more`);
     }
     options.transport.prepare?.(options.address);
     if (options.shared) trackOverlappingInvocations();
@@ -39,10 +46,11 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     await rehearse(service);
     // The build holds the JIT back until init is over, where Bun can: 1.4.2 cannot.
     Bun.unsafe.setJITPolicy?.(1);
-    if (hooks().shutdown.length > 0) {
-      const { registerExtension, exitOnSigterm } = await import("./shutdown.js");
-      await registerExtension(options.address);
-      exitOnSigterm(hooks().shutdown, async () => loop?.shutdown(), options.log);
+    const endsItself = given.isServer && process.listenerCount("SIGTERM") > 0;
+    if (hooks().shutdown.length > 0 || endsItself) {
+      const { exitOnSigterm } = await import("./shutdown.js");
+      await options.role.askForSigterm(options.address);
+      exitOnSigterm(hooks().shutdown, async () => loop?.shutdown(), options.log, endsItself);
     }
     if (snapshot) {
       await snapshot.take(options);
@@ -56,7 +64,7 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     initialize().then(startup.resolve, startup.reject);
     const service = await startup.promise.catch(async (error: unknown) => {
       options.log("Init Error", error);
-      await new RuntimeClient(options).failStart(phase, describeError(error));
+      await options.role.connect(options).failStart(phase, describeError(error));
       process.exit(1);
     });
     loop = new Loop(service, options);
@@ -78,10 +86,13 @@ function reviveIdle(loop: Loop | undefined): boolean {
 }
 
 /** Fails the invocation that crashed, lets any others finish, polls no more, and exits. */
-async function abandon(loop: Loop, { label, error, exitCode }: Crash, { log }: LoopOptions): Promise<void> {
+async function abandon(loop: Loop, { label, error, exitCode }: Crash, { log, role }: LoopOptions): Promise<void> {
   log(label, error);
   currentInvocation()?.interrupt(error);
-  void loop.shutdown().then(() => process.exit(exitCode));
+  void role
+    .leave()
+    .then(() => loop.shutdown())
+    .then(() => process.exit(exitCode));
   // A handler can outlive its deadline. Checked anew each time, as a poll that is still open may bring one more.
   do await Bun.sleep(1000);
   while ([...loop.invocations].some(({ deadlineMs }) => deadlineMs > Date.now()));

@@ -21,14 +21,20 @@ export async function registerExtension(address: string): Promise<void> {
   await poll.write(`GET ${BASE}/event/next HTTP/1.1\r\nHost: ${address}\r\nLambda-Extension-Identifier: ${id}\r\n\r\n`);
 }
 
-/** `stop` ends polling, and resolves when no invocation is running. */
-export function exitOnSigterm(shutdownHooks: readonly Hook[], stop: () => Promise<void>, log: LogError): void {
+/** `stop` ends polling, and resolves when no invocation is running. With `endsItself`, a listener of the user's may still be at work. */
+export function exitOnSigterm(
+  shutdownHooks: readonly Hook[],
+  stop: () => Promise<void>,
+  log: LogError,
+  endsItself: boolean,
+): void {
   process.once("SIGTERM", async () => {
+    process.prependOnceListener("beforeExit", () => process.exit(0));
     const stopped = stop();
     await Promise.race([stopped, Bun.sleep(GRACE_MS)]);
     // Side by side, so that one slow hook does not cost the others their turn.
     await Promise.all(shutdownHooks.map((hook) => Promise.try(hook).catch((error) => log("Shutdown Error", error))));
     await stopped;
-    process.exit(0);
+    if (!endsItself) process.exit(0);
   });
 }

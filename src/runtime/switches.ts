@@ -10,3 +10,12 @@ export function readSwitch(name: string): boolean | undefined {
 export function isInitWaitedFor(): boolean {
   return (process.env.AWS_LAMBDA_INITIALIZATION_TYPE ?? "on-demand") === "on-demand";
 }
+
+/** The variable holds the supervisor's pid, so that a worker's own children do not take themselves for workers. */
+export function isWorker(): boolean {
+  return process.env.BUNSTRAP_SUPERVISOR === String(process.ppid);
+}
+
+export function isCount(value: number): boolean {
+  return Number.isInteger(value) && value > 0;
+}

@@ -25,7 +25,7 @@ export async function findCredentials(env: Environment, signal: AbortSignal): Pr
 
   const address = setting(env, "AWS_CONTAINER_CREDENTIALS_FULL_URI");
   if (!address) return { problem: "set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY", passing: false };
-  const url = URL.parse(address);
+  const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !(url.protocol === "https:" || TRUSTED_HOST.test(url.hostname)))
     return { problem: "AWS_CONTAINER_CREDENTIALS_FULL_URI must use HTTPS, or name this machine", passing: false };
   const token = setting(env, "AWS_CONTAINER_AUTHORIZATION_TOKEN");

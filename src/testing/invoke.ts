@@ -1,4 +1,5 @@
 // Runs a handler in the test's own process, through the same service that the poll loop calls.
+// All that this file leads to must also run on Node 20, for Jest and Vitest.
 
 import type { Variables } from "../env/environment.js";
 import type { Definition } from "../handlers/function/definition.js";
@@ -81,9 +82,8 @@ async function run(handler: object, event: unknown, options: LocalInvokeOptions,
   const environment = await environmentFor(handler, options.env ?? {});
   const { logging } = environment;
   environment.logs = logs;
-  using undo = new DisposableStack();
-  undo.defer(captureConsole(logging.logger));
-  undo.defer(captureWrites(logging.logger));
+  using _console = { [Symbol.dispose]: captureConsole(logging.logger) };
+  using _writes = { [Symbol.dispose]: captureWrites(logging.logger) };
 
   try {
     environment.service ??= await logging.observe(() =>

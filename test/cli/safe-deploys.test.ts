@@ -3,7 +3,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { mockAws } from "../support/aws.js";
-import { putFunction, project, QUICK, ROLE } from "../support/deploy.js";
+import { project, putFunction, QUICK, ROLE } from "../support/deploy.js";
 import { CLI, cli, folder, HANG_MS, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -15,7 +15,10 @@ test("a URL's auth is always printed, and one that stays public is warned of, as
   await using aws = mockAws();
   const { deploy } = project(aws);
   const opened = await deploy([...QUICK, "--url=public", "--env=OLD_KEY=hunter2"]);
-  expect([opened.stdout, opened.stderr.includes("warning")]).toEqual([expect.stringContaining("example/ (public)"), false]);
+  expect([opened.stdout, opened.stderr.includes("warning")]).toEqual([
+    expect.stringContaining("example/ (public)"),
+    false,
+  ]);
   const { stdout, stderr } = await deploy([...QUICK, "--url"]);
   expect(stdout).toMatch(/up to date[\s\S]*\(public\)/);
   expect(stderr).toMatch(/variables that the settings lack: OLD_KEY\.[\s\S]*warning: The URL of orders is public/);
@@ -31,8 +34,16 @@ test("taking over a stack's function names the stack, the runtime, the wrapper a
     Layers: [{ Arn: "arn:aws:lambda:us-east-1:1:layer:LambdaAdapterLayerX86:25" }],
   });
   const { stderr, writes } = await deploy(["--package=shared", "--alias=live"]);
-  for (const word of ["stack shop-prod", "runs on python3.13", "AWS_LAMBDA_EXEC_WRAPPER, which", "Web Adapter"]) expect(stderr).toContain(word);
-  expect(writes.slice(-6)).toEqual(["PublishVersion", "CreateAlias", "UpdateConfiguration", "UpdateCode", "PublishVersion", "UpdateAlias"]);
+  for (const word of ["stack shop-prod", "runs on python3.13", "AWS_LAMBDA_EXEC_WRAPPER, which", "Web Adapter"])
+    expect(stderr).toContain(word);
+  expect(writes.slice(-6)).toEqual([
+    "PublishVersion",
+    "CreateAlias",
+    "UpdateConfiguration",
+    "UpdateCode",
+    "PublishVersion",
+    "UpdateAlias",
+  ]);
   expect((await command(["rollback", "--alias=live"])).stdout).toContain("from version 2 to 1");
   expect(aws.versions.orders[0]).toMatchObject({ Runtime: "python3.13", CodeSha256: "old" });
 });
@@ -42,7 +53,10 @@ test("an alias that follows $LATEST is pinned to the old code before that change
   putFunction(aws);
   aws.aliases.orders = { live: { Name: "live", FunctionVersion: "$LATEST" } };
   const { writes } = await project(aws).deploy([...QUICK, "--alias=live"]);
-  expect([writes.slice(0, 3), writes.at(-1)]).toEqual([["PublishVersion", "UpdateAlias", "UpdateConfiguration"], "TagResource"]);
+  expect([writes.slice(0, 3), writes.at(-1)]).toEqual([
+    ["PublishVersion", "UpdateAlias", "UpdateConfiguration"],
+    "TagResource",
+  ]);
   expect(aws.aliases.orders.live).toMatchObject({ FunctionVersion: "2", Description: "[bunstrap: earlier 1]" });
 });
 
@@ -50,7 +64,11 @@ testWith("script")("a terminal is asked before a takeover, and a no changes noth
   await using aws = mockAws();
   putFunction(aws, OF_A_STACK);
   const { cwd } = project(aws);
-  const { stdout } = await run(["script", "-qec", [...CLI, "deploy", ...QUICK].join(" "), "/dev/null"], { cwd, env: aws.env, stdin: "n\n" });
+  const { stdout } = await run(["script", "-qec", [...CLI, "deploy", ...QUICK].join(" "), "/dev/null"], {
+    cwd,
+    env: aws.env,
+    stdin: "n\n",
+  });
   expect([stdout, aws.writes]).toEqual([expect.stringMatching(/Deploy all the same\?[\s\S]*Nothing was deployed/), []]);
 });
 
@@ -72,7 +90,8 @@ test("delete never removes a stack's function, and marks one that may be another
 
 test("someone who may not tag can still deploy", async () => {
   await using aws = mockAws();
-  aws.intercept = (_, { Tags }) => Tags && [403, "AccessDeniedException", "not authorized to perform: lambda:TagResource"];
+  aws.intercept = (_, { Tags }) =>
+    Tags && [403, "AccessDeniedException", "not authorized to perform: lambda:TagResource"];
   expect(await project(aws).deploy(QUICK)).toMatchObject({ code: 0, stderr: expect.stringContaining("Could not tag") });
 });
 
@@ -82,8 +101,15 @@ test("where the old code does not fit beside the layer, the code goes first", as
   putFunction(aws, { Runtime: "provided.al2023", Handler: "bootstrap" });
   aws.sizes.old = 136 * 2 ** 20;
   const { code, writes, stderr } = await deploy(["--package=shared", "--memory=256"]);
-  expect([code, writes.slice(-4)]).toEqual([0, ["UpdateConfiguration", "UpdateCode", "UpdateConfiguration", "TagResource"]]);
-  expect(aws.functions.orders).toMatchObject({ MemorySize: 256, CodeSha256: zipHash(), Layers: [{ Arn: expect.any(String) }] });
+  expect([code, writes.slice(-4)]).toEqual([
+    0,
+    ["UpdateConfiguration", "UpdateCode", "UpdateConfiguration", "TagResource"],
+  ]);
+  expect(aws.functions.orders).toMatchObject({
+    MemorySize: 256,
+    CodeSha256: zipHash(),
+    Layers: [{ Arn: expect.any(String) }],
+  });
   expect(stderr).toContain("may fail for the seconds between");
 });
 
@@ -94,7 +120,8 @@ test("closing an alias's URL does not get in the way of its move, and someone el
   edit(cwd, 2);
   expect((await deploy([...QUICK, "--alias=live", "--url=iam"])).code).toBe(0);
   edit(cwd, 3);
-  aws.intercept = (route) => void (route === "PUT code" && Object.assign(aws.aliases.orders.live, { FunctionVersion: "1" }));
+  aws.intercept = (route) =>
+    void (route === "PUT code" && Object.assign(aws.aliases.orders.live, { FunctionVersion: "1" }));
   expect((await deploy([...QUICK, "--alias=live"])).stderr).toContain("Someone else moved the alias live");
 });
 
@@ -111,16 +138,26 @@ test("SnapStart versions that nothing needs are named, and --prune deletes only 
   await deploy(QUICK);
   const SnapStart = { ApplyOn: "PublishedVersions" };
   Object.assign(aws.functions.orders, { SnapStart });
-  aws.versions.orders = ["1", "2", "3", "4", "5", "6"].map((Version) => ({ Version, ...(Version !== "1" && { SnapStart }) }));
+  aws.versions.orders = ["1", "2", "3", "4", "5", "6"].map((Version) => ({
+    Version,
+    ...(Version !== "1" && { SnapStart }),
+  }));
   aws.aliases.orders = { live: { FunctionVersion: "5", Description: "[bunstrap: earlier 3]" } };
-  expect(await deploy(QUICK)).toMatchObject({ writes: [], stderr: expect.stringContaining("versions of orders: 4, 2.") });
+  expect(await deploy(QUICK)).toMatchObject({
+    writes: [],
+    stderr: expect.stringContaining("versions of orders: 4, 2."),
+  });
   expect((await deploy([...QUICK, "--prune"])).writes).toEqual(["DeleteVersion 4", "DeleteVersion 2"]);
 });
 
 test("a deploy with no --stage in a staged project is warned of", async () => {
   await using aws = mockAws();
-  const { deploy } = project(aws, { "package.json": JSON.stringify({ name: "shop", bunstrap: { role: ROLE, stages: { dev: {}, prod: {} } } }) });
-  expect((await deploy(["--target=node", "--dry-run"])).stderr).toContain("With no --stage, this creates shop, apart from the stages: dev, prod");
+  const { deploy } = project(aws, {
+    "package.json": JSON.stringify({ name: "shop", bunstrap: { role: ROLE, stages: { dev: {}, prod: {} } } }),
+  });
+  expect((await deploy(["--target=node", "--dry-run"])).stderr).toContain(
+    "With no --stage, this creates shop, apart from the stages: dev, prod",
+  );
   expect((await deploy(["--target=node", "--dry-run", "--stage=dev"])).stderr).not.toContain("warning");
 });
 

@@ -28,6 +28,8 @@ const ANSWERS = {
   closing: (response) => response.setHeader("connection", "close").end(ITEM),
   refused: (response) => response.writeHead(400).end('{"__type":"a#ResourceNotFoundException","message":"No"}'),
   flaky: (response) => (requests.length % 2 ? response.writeHead(500).end("{}") : response.end(ITEM)),
+  trailing: (response) =>
+    response.socket.write(`HTTP/1.1 200 OK\r\ncontent-length: ${Buffer.byteLength(ITEM)}\r\n\r\n${ITEM}\r\n`),
   reset: (response) => response.socket.destroy(),
   cut: (response) => response.writeHead(200, { "content-length": 99 }).write("{", () => response.socket.destroy()),
 };
@@ -98,6 +100,7 @@ test.each([Bun.version, ...OTHER_BUNS])(
       "chunked",
       "large",
       "closing",
+      "trailing",
       "refused",
       "flaky",
       "reset",

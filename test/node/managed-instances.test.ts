@@ -4,8 +4,10 @@ import { HANG_MS, until } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
+const ALONE = { env: { BUNSTRAP_WORKERS: "1" } };
+
 async function managed(concurrency, use = "store", options = {}) {
-  const lambda = await start("commonjs.cjs", { use, concurrency, ...options });
+  const lambda = await start("commonjs.cjs", { use, concurrency, env: { BUNSTRAP_WORKERS: "2" }, ...options });
   await lambda.invoke({});
   await lambda.api.polling(concurrency);
   return lambda;
@@ -23,6 +25,7 @@ test("64 invocations run at once, each with its own context, trace id and log li
     ids.map((id) => ({ before: null, nested: "nested", mine: id, id, trace: id, tenant: id, env: null })),
   );
   await lambda.invoke({});
+  await until(() => lambda.logs.length >= 66);
   expect(lambda.logs).toHaveLength(66);
   for (const { message, requestId } of lambda.logs.map((line) => JSON.parse(line)))
     expect(message).toBe(`working on ${requestId}`);
@@ -40,8 +43,8 @@ test("a late answer, a failed post and a failed poll are survived", async () => 
   expect([(await lambda.invoke({ echo: 1 })).json().mine, lambda.pid]).toEqual([1, pid]);
 });
 
-test("a crash fails only its own invocation; the others finish before the exit", async () => {
-  await using lambda = await managed(3);
+test("with one worker, a crash fails only its own invocation; the others finish before the exit", async () => {
+  await using lambda = await managed(3, "store", ALONE);
   const [slow, crashed] = await Promise.all([lambda.invoke({ echo: "slow", ms: 300 }), lambda.invoke({ crash: true })]);
   expect([slow.json().mine, crashed.error.errorType]).toEqual(["slow", "TypeError"]);
   await until(() => lambda.pid === undefined);
@@ -74,7 +77,7 @@ test("an answer that cannot be sent at all costs only its own invocation", async
 });
 
 test("an invocation that arrives after a crash, while others finish, gets all its time", async () => {
-  await using lambda = await managed(3);
+  await using lambda = await managed(3, "store", ALONE);
   const earlier = lambda.invoke({ ms: 60_000 }, { timeoutMs: 500 });
   await lambda.invoke({ crash: true }, { timeoutMs: 500 });
   expect((await lambda.invoke({ echo: "late", ms: 1500 })).json().mine).toBe("late");

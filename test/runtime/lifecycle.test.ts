@@ -2,6 +2,7 @@ import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { FakeRuntimeApi } from "bunstrap/testing";
 import { FetchTransport } from "../../src/runtime/fetch-transport.js";
 import { Loop } from "../../src/runtime/loop.js";
+import { ALONE } from "../../src/runtime/role.js";
 import { SocketTransport } from "../../src/runtime/socket-transport.js";
 import { HANG_MS } from "../support/tools.js";
 
@@ -14,7 +15,7 @@ describe.each([
   const loopOn = (api, handler) =>
     new Loop(
       { handler, errorStyle: "aws", contentType: "text/plain" },
-      { address: api.address, transport, concurrency: 1, shared: false, log: console.error },
+      { address: api.address, transport, concurrency: 1, shared: false, role: ALONE, log: console.error },
     );
 
   test("nothing polls before start; pause cancels an idle poll; start resumes", async () => {

@@ -1,10 +1,11 @@
 import { expect, setDefaultTimeout } from "bun:test";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { layerZip } from "../../src/tools/build/artifacts/shared-bun.js";
 import { elfArchitecture } from "../../src/tools/build/executable/elf.js";
 import { baseImage, sandboxIn, unpack } from "../support/images.js";
-import { folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
+import { pkg } from "../support/projects.js";
+import { folder, HANG_MS, must, ROOT, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
@@ -53,4 +54,50 @@ testWith("node")("a build error fails the synthesis, and says where", async () =
     code: 1,
     stderr: expect.stringContaining("index.ts:1:"),
   });
+});
+
+testWith("node")("a NodejsFunction's props and default entry work as they are, with the same logical ids", async () => {
+  const cwd = folder({
+    "package-lock.json": "{}",
+    "app.mjs": readFileSync(`${ROOT}/test/fixtures/cdk-migration.mjs`),
+    "app.orders.ts": `import query from "./q.sql"; import kept from "kept"; import sdk from "@aws-sdk/client-a"; import mapped from "~/mapped";
+      export const main = async () => [STAGE, query, kept, sdk, mapped, await Bun.file("note.txt").text(), await import("in-layer").catch(({ message }) => message)];`,
+    "tsconfig.lambda.json": '{"compilerOptions":{"paths":{"~/*":["./src/*"]}}}',
+    ...{ "q.sql": "select 1", "note.txt": "copied", "src/mapped.ts": 'export default "mapped";', "layer/a": "" },
+    ...pkg("kept", 'module.exports = "kept";'),
+    ...pkg("@aws-sdk/client-a", 'module.exports = "sdk";'),
+  });
+  for (const [name, path] of [
+    ["bunstrap", ROOT],
+    ["aws-cdk-lib", `${ROOT}/node_modules/aws-cdk-lib`],
+  ])
+    symlinkSync(path, `${cwd}/node_modules/${name}`);
+  const resources = async (kind) => {
+    await must(["node", "app.mjs", kind], { cwd });
+    return JSON.parse(readFileSync(`${cwd}/${kind}/Shop.template.json`)).Resources;
+  };
+  const [before, after] = [await resources("node"), await resources("runtime")];
+  expect(Object.keys(after)).toEqual(Object.keys(before));
+  const { Properties, Metadata } = Object.values(after).find(({ Type }) => Type === "AWS::Lambda::Function");
+  expect(Properties).toMatchObject({
+    Runtime: "custom",
+    RuntimeConfig: { RuntimeAlias: expect.stringMatching(/^bun-1\.4\.5-x64-/) },
+  });
+  const task = `${cwd}/runtime/${Metadata["aws:asset:path"]}`;
+  await using lambda = await Sandbox.start({ command: `${task}/bootstrap` });
+  expect((await lambda.invoke()).json()).toEqual([
+    "prod",
+    "select 1",
+    "kept",
+    "sdk",
+    "mapped",
+    "copied",
+    expect.stringContaining("Attach its layer"),
+  ]);
+  expect(readdirSync(`${task}/node_modules`)).toEqual(["kept"]);
+
+  const { stderr } = await run(["node", "app.mjs", "single", '{"inject":["a.js"],"banner":"globalThis.a = 1"}'], {
+    cwd,
+  });
+  expect(stderr).toContain("does not take bundling.banner, bundling.inject");
 });

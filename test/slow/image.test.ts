@@ -185,17 +185,21 @@ testWith(...TOOLS, "docker-registry")(
   },
 );
 
-testWith("umoci")("functions that are built together look a tag up once, and wait out a registry that throttles", async () => {
-  const layout = await baseImage();
-  const [{ digest }] = JSON.parse(readFileSync(`${layout}/index.json`)).manifests;
-  let lookUps = 0;
-  await using registry = serve(({ url }) => {
-    const name = url.split("/").at(-1);
-    if (name === "latest" && ++lookUps <= 4) return new Response(null, { status: 429, headers: { "retry-after": "0.05" } });
-    return new Response(Bun.file(`${layout}/blobs/${(name === "latest" ? digest : name).replace(":", "/")}`));
-  });
-  const functions = { a: { entry: "index.ts" }, b: { entry: "index.ts" } };
-  const cwd = folder({ "index.ts": HANDLER, "package.json": JSON.stringify({ bunstrap: { functions } }) });
-  await must([...CLI, "build", "--package=image", `--base=${new URL(registry.url).host}/base:latest`], { cwd });
-  expect(lookUps).toBe(5);
-});
+testWith("umoci")(
+  "functions that are built together look a tag up once, and wait out a registry that throttles",
+  async () => {
+    const layout = await baseImage();
+    const [{ digest }] = JSON.parse(readFileSync(`${layout}/index.json`)).manifests;
+    let lookUps = 0;
+    await using registry = serve(({ url }) => {
+      const name = url.split("/").at(-1);
+      if (name === "latest" && ++lookUps <= 4)
+        return new Response(null, { status: 429, headers: { "retry-after": "0.05" } });
+      return new Response(Bun.file(`${layout}/blobs/${(name === "latest" ? digest : name).replace(":", "/")}`));
+    });
+    const functions = { a: { entry: "index.ts" }, b: { entry: "index.ts" } };
+    const cwd = folder({ "index.ts": HANDLER, "package.json": JSON.stringify({ bunstrap: { functions } }) });
+    await must([...CLI, "build", "--package=image", `--base=${new URL(registry.url).host}/base:latest`], { cwd });
+    expect(lookUps).toBe(5);
+  },
+);

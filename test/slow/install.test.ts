@@ -1,7 +1,7 @@
 // The package as users get it: installed outside the checkout.
 
 import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, truncateSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import manifest from "../../package.json";
 import { filesUnder } from "../../src/tools/build/dependencies/task-files.js";
@@ -80,6 +80,27 @@ for (const source of ["tarball", "git"]) {
     );
   }
 }
+
+testWith("node")("installed with Yarn 1, which also fetches the Bun for musl, its commands start", async () => {
+  const cwd = folder({ "package.json": "{}", "index.ts": "export default () => 1;" });
+  const yarn = [
+    "node",
+    `${ROOT}/node_modules/yarn/bin/yarn.js`,
+    "--silent",
+    `--cache-folder=${folder()}`,
+    `--registry=${registry.url}`,
+  ];
+  await succeeds([...yarn, "add", `file:${await SOURCES.tarball()}`], cwd);
+  cpSync(
+    "/bin/false",
+    `${cwd}/node_modules/@oven/bun-linux-${process.arch === "arm64" ? "aarch64" : "x64"}-musl/bin/bun`,
+  );
+  truncateSync(
+    `${cwd}/node_modules/@oven/bun-linux-${process.arch === "arm64" ? "aarch64" : "x64"}-musl/bin/bun`,
+    2 ** 21,
+  );
+  expect(await succeeds([...yarn, "run", "bunstrap", "invoke", "--data={}"], cwd)).toStartWith("1");
+});
 
 test.each([
   ["function", "Hello, Ada!"],

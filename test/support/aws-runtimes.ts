@@ -4,7 +4,12 @@ import { ACCOUNT, notFound, refusal } from "./aws-replies.js";
 
 const CHILD_NAME = /^\w([\w.-]{0,126}\w)?$/;
 const BODIES = {
-  runtime: { Name: /^[a-z\d][a-z\d_.-]{0,126}[a-z\d]$/, "Description?": /^.{0,1024}$/, "LicenseInfo?": /^.{0,1024}$/, "Tags?": /./ },
+  runtime: {
+    Name: /^[a-z\d][a-z\d_.-]{0,126}[a-z\d]$/,
+    "Description?": /^.{0,1024}$/,
+    "LicenseInfo?": /^.{0,1024}$/,
+    "Tags?": /./,
+  },
   versions: { Name: CHILD_NAME, ImageUri: /./, "ReleaseNotes?": /^.{0,1024}$/ },
   aliases: { Name: CHILD_NAME, RuntimeVersion: CHILD_NAME, "Description?": /^\P{C}{0,1024}$/u },
   move: { RuntimeVersion: CHILD_NAME, "Description?": /^\P{C}{0,1024}$/u },
@@ -17,7 +22,8 @@ const conflict = (message) => refusal(409, "ResourceConflictException", message)
 function checkBody(kind, input) {
   const rules = Object.entries(BODIES[kind]).map(([key, rule]) => [key.replace("?", ""), key.endsWith("?"), rule]);
   const [unknown] = Object.keys(input).filter((key) => !rules.some(([name]) => name === key));
-  const [broken] = rules.find(([name, isOptional, rule]) => (name in input ? !rule.test(input[name]) : !isOptional)) ?? [];
+  const [broken] =
+    rules.find(([name, isOptional, rule]) => (name in input ? !rule.test(input[name]) : !isOptional)) ?? [];
   if (unknown || broken) throw invalid(`${unknown ?? broken} is not valid`);
 }
 
@@ -44,7 +50,10 @@ export function mockRuntimes(aws, registry) {
       Principal.Service === "lambda.amazonaws.com" &&
       READS.every((action) => Action.includes(action)) &&
       Condition.ArnLike["aws:SourceArn"] === `arn:aws:lambda:us-east-1:${ACCOUNT}:runtime/*`;
-    const headers = { authorization: `Basic ${btoa("AWS:hunter2")}`, accept: "application/vnd.oci.image.manifest.v1+json" };
+    const headers = {
+      authorization: `Basic ${btoa("AWS:hunter2")}`,
+      accept: "application/vnd.oci.image.manifest.v1+json",
+    };
     return Statement.some(allows) && (await fetch(`${registry}/v2/${name}/manifests/${digest}`, { headers })).ok;
   }
 
@@ -62,13 +71,19 @@ export function mockRuntimes(aws, registry) {
     if (method === "GET") return Response.json(look(child ?? runtime));
     if (runtime.State !== "ACTIVE") return conflict(`The runtime is ${runtime.State}`);
     checkBody(method === "PUT" ? "move" : collection, input);
-    if (collection === "aliases" && runtime.versions[input.RuntimeVersion]?.State !== "ACTIVE") return invalid("The version is not active");
+    if (collection === "aliases" && runtime.versions[input.RuntimeVersion]?.State !== "ACTIVE")
+      return invalid("The version is not active");
     if (method === "PUT")
-      return child.State === "ACTIVE" ? begun("UpdateRuntimeAlias", 200, Object.assign(child, input), "UPDATING") : conflict("The alias is busy");
+      return child.State === "ACTIVE"
+        ? begun("UpdateRuntimeAlias", 200, Object.assign(child, input), "UPDATING")
+        : conflict("The alias is busy");
 
     const works = collection === "aliases" || ((await canPull(input.ImageUri)) && !aws.failure);
     if (runtime[collection][input.Name]) return conflict("The name is taken");
-    runtime[collection][input.Name] = { ...input, Arn: `${runtime.Arn}/${collection === "aliases" ? "alias" : "version"}/${input.Name}` };
+    runtime[collection][input.Name] = {
+      ...input,
+      Arn: `${runtime.Arn}/${collection === "aliases" ? "alias" : "version"}/${input.Name}`,
+    };
     const action = collection === "aliases" ? "CreateRuntimeAlias" : "CreateRuntimeVersion";
     return begun(action, 201, runtime[collection][input.Name], "CREATING", works ? "ACTIVE" : "FAILED");
   }
@@ -78,7 +93,8 @@ export function mockRuntimes(aws, registry) {
     if (fields.RuntimeConfig && Runtime !== "custom") throw invalid("RuntimeConfig needs the runtime custom");
     if (fields.Runtime !== "custom") return;
     const runtime = Object.values(aws.runtimes).find(({ Arn }) => Arn === RuntimeConfig?.RuntimeArn);
-    if (!Handler || runtime?.aliases[RuntimeConfig.RuntimeAlias]?.State !== "ACTIVE") throw invalid("There is no such active alias");
+    if (!Handler || runtime?.aliases[RuntimeConfig.RuntimeAlias]?.State !== "ACTIVE")
+      throw invalid("There is no such active alias");
   }
 
   return { answer, checkFunction };

@@ -12,6 +12,11 @@ const xml = (body, status = 200) => new Response(body, { status, headers: { "con
 const result = (action, body = "") =>
   xml(`<${action}Response><${action}Result>${body}</${action}Result></${action}Response>`);
 
+const denial = (service) =>
+  service === "iam"
+    ? xml("<ErrorResponse><Error><Code>AccessDenied</Code></Error></ErrorResponse>", 403)
+    : refusal(403, "AccessDeniedException", "Denied");
+
 export function mockAws({ registry } = {}) {
   const aws = {
     functions: {},
@@ -42,6 +47,9 @@ export function mockAws({ registry } = {}) {
     failure: undefined,
     /** As `intercept`, for ECR. It gets the action. */
     interceptEcr: () => {},
+    /** Gets the name of every call to any service but S3, and denies it by returning true. */
+    denies: () => false,
+    logGroups: new Set(),
     /** Answers the Invoke API. */
     onInvoke: undefined,
   };
@@ -121,8 +129,11 @@ export function mockAws({ registry } = {}) {
     if (!aws.repositories[name]) return fail("RepositoryNotFoundException");
     if (action === "DescribeRepositories") return Response.json({ repositories: [aws.repositories[name]] });
     if (action === "GetRepositoryPolicy")
-      return aws.repositories[name].policyText ? Response.json(aws.repositories[name]) : fail("RepositoryPolicyNotFoundException");
-    if (action === "SetRepositoryPolicy") return wrote(action, Response.json(Object.assign(aws.repositories[name], { policyText })));
+      return aws.repositories[name].policyText
+        ? Response.json(aws.repositories[name])
+        : fail("RepositoryPolicyNotFoundException");
+    if (action === "SetRepositoryPolicy")
+      return wrote(action, Response.json(Object.assign(aws.repositories[name], { policyText })));
     return delete aws.repositories[name] && wrote(action, Response.json({}));
   }
 
@@ -188,8 +199,13 @@ export function mockAws({ registry } = {}) {
     if (route === "POST versions") {
       if (input.CodeSha256 !== it.CodeSha256)
         return refusal(400, "InvalidParameterValueException", "Another CodeSha256");
-      const Version = input.PublishTo ? "$LATEST.PUBLISHED" : String(Number.parseInt(versions.findLast(({ Version }) => Version > "0")?.Version ?? 0, 10) + 1);
-      aws.versions[name] = [...versions.filter((old) => old.Version !== Version), structuredClone({ ...it, Tags: undefined, Version })];
+      const Version = input.PublishTo
+        ? "$LATEST.PUBLISHED"
+        : String(Number.parseInt(versions.findLast(({ Version }) => Version > "0")?.Version ?? 0, 10) + 1);
+      aws.versions[name] = [
+        ...versions.filter((old) => old.Version !== Version),
+        structuredClone({ ...it, Tags: undefined, Version }),
+      ];
       return wrote("PublishVersion", Response.json(aws.versions[name].at(-1)));
     }
     if (route === "GET aliases" && !rest) return Response.json({ Aliases: Object.values(aliases) });
@@ -263,7 +279,11 @@ export function mockAws({ registry } = {}) {
       );
     if (route.endsWith(" url")) {
       if (Boolean(aws.urls[name]) !== (route === "PUT url"))
-        return refusal(409, "ResourceConflictException", `Failed to create function url config for [functionArn = ${name}]. Error message:  FunctionUrlConfig exists for this Lambda function`);
+        return refusal(
+          409,
+          "ResourceConflictException",
+          `Failed to create function url config for [functionArn = ${name}]. Error message:  FunctionUrlConfig exists for this Lambda function`,
+        );
       aws.urls[name] = { ...input, FunctionUrl: `https://${name}.lambda-url.example/` };
       return wrote(route === "PUT url" ? "UpdateUrl" : "CreateUrl", Response.json(aws.urls[name]));
     }
@@ -304,6 +324,16 @@ export function mockAws({ registry } = {}) {
     if (service === "s3") return s3(request, url);
     const text = await request.text();
     const action = request.headers.get("x-amz-target")?.split(".")[1];
+    const lambdaCall = `${request.method} ${url.pathname
+      .split("/")
+      .filter((_, at) => at === 2 || at === 4)
+      .join("/")}`;
+    if (await aws.denies(service === "lambda" ? lambdaCall : (action ?? new URLSearchParams(text).get("Action"))))
+      return denial(service);
+    if (action === "DeleteLogGroup")
+      return aws.logGroups.delete(JSON.parse(text).logGroupName)
+        ? Response.json({})
+        : Response.json({ __type: "ResourceNotFoundException" }, { status: 400 });
     if (service === "ecr") return ecr(action, JSON.parse(text));
     if (service === "logs") return logs(JSON.parse(text));
     if (service !== "lambda") return identity(new URLSearchParams(text));
@@ -334,7 +364,9 @@ export function mockAws({ registry } = {}) {
     if (route !== "GET ") return create(input);
     // A list has only some of a function's fields.
     const listed = ({ RuntimeConfig: _, Tags: __, ...it }) => ({ Version: "$LATEST", ...it });
-    return Response.json({ Functions: Object.entries(aws.functions).flatMap(([key, it]) => [it, ...(aws.versions[key] ?? [])].map(listed)) });
+    return Response.json({
+      Functions: Object.entries(aws.functions).flatMap(([key, it]) => [it, ...(aws.versions[key] ?? [])].map(listed)),
+    });
   }
 
   const server = serve((request) =>

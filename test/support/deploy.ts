@@ -8,7 +8,14 @@ export const QUICK = ["--target=node", `--role=${ROLE}`];
 /** A function that another tool has deployed. */
 export function putFunction(aws, fields = {}) {
   const FunctionArn = "arn:aws:lambda:us-east-1:123456789012:function:orders";
-  const usual = { Runtime: "python3.13", Handler: "app.main", Role: ROLE, CodeSha256: "old", State: "Active", looks: -1 };
+  const usual = {
+    Runtime: "python3.13",
+    Handler: "app.main",
+    Role: ROLE,
+    CodeSha256: "old",
+    State: "Active",
+    looks: -1,
+  };
   aws.functions.orders = { FunctionName: "orders", FunctionArn, ...usual, ...fields };
 }
 

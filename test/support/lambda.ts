@@ -27,12 +27,15 @@ export function executable(name, { transport = "fetch", ...rest } = {}) {
 }
 
 /** `use` picks a handler from a fixture that holds several. Without `build`, it runs on the shared Bun, which is quick. */
-export async function start(name, { use, env, transport, build = name ? { package: "shared" } : {}, ...options } = {}) {
+export async function start(
+  name,
+  { use, env, transport, wrap = (command) => command, build = name ? { package: "shared" } : {}, ...options } = {},
+) {
   const path = await executable(name, { ...build, transport });
   const emulated = build.target === "bun-linux-arm64" && process.arch !== "arm64";
   const shared =
     build.package === "shared" ? [await sharedBunFile({ target: HOST_TARGET, pack: true, ...build }, QUIET)] : [];
-  const command = [...(emulated ? QEMU : []), ...shared, path];
+  const command = wrap([...(emulated ? QEMU : []), ...shared, path]);
   return Sandbox.start({
     command,
     cwd: join(path, ".."),

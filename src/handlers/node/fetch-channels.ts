@@ -1,6 +1,8 @@
 // Node's `fetch` reports each request on the `undici:*` diagnostics channels, where tracers listen
 // and add their headers. Bun's does so only from 1.5.0 on.
 
+import { withOptions } from "../../runtime/fetch-arguments.js";
+
 type Fetch = typeof fetch;
 
 const NAMES = [
@@ -61,7 +63,7 @@ async function publishedFetch(send: Fetch, [input, init]: Parameters<Fetch>, pub
   };
   publish("client:sendHeaders", { request, headers: head, socket });
   try {
-    const response = await send(input, { ...init, headers: pairs });
+    const response = await send(...withOptions([input, init], { headers: pairs }));
     const raw = [...response.headers].flat().map((text) => Buffer.from(text, "latin1"));
     publish("request:bodySent", { request });
     publish("request:headers", {

@@ -25,7 +25,7 @@ export function streamingService(exported: unknown, parseEvent: (bytes: Uint8Arr
     async handler(bytes, invocation) {
       const event = parseEvent(bytes);
       const stream = new ResponseStream(handler[HIGH_WATER_MARK]);
-      const running = Promise.try(() => {
+      const running = Promise.resolve().then(() => {
         const returned = handler(event, stream, new LambdaContext(invocation, facts));
         if (isThenable(returned)) return returned;
         throw namedError("Runtime.InvalidStreamingOperation", "A streaming handler must be async, or return a promise");

@@ -27,6 +27,11 @@ export async function fetchService(app: FetchApp, stream: boolean): Promise<Serv
   const hasTable = [app.routes, app.static].some(
     (table) => typeof table === "object" && table && !Array.isArray(table),
   );
+  if (hasTable && !process.versions.bun)
+    throw namedError(
+      "Runtime.UnsupportedExport",
+      "`routes` needs Bun. Test it with `bunstrap bun test`, and build it for a Bun --target",
+    );
   if (hasTable) return (await import("./server/server-service.js")).routesService(app, stream);
 
   // A framework's instance may have an `error` method that means something else.

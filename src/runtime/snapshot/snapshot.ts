@@ -9,17 +9,19 @@ import { guardRandomness } from "./randomness.js";
 /** It must exist before the user's code loads. */
 export class Snapshot {
   readonly #renewRandomness = guardRandomness();
-  readonly #keepConnections = keepNoConnections();
+  readonly #connections = keepNoConnections();
 
   /** Resolves in a clone. */
   async take(options: ClientOptions): Promise<void> {
+    await this.#connections.closeSessions();
     // Like destructors, these run in reverse.
     await runHooks(hooks().beforeSnapshot.toReversed(), "Runtime.BeforeSnapshotError");
+    await this.#connections.closeSessions();
     await new RuntimeClient(options).awaitRestore();
   }
 
   async restore(): Promise<void> {
-    this.#keepConnections();
+    this.#connections.release();
     if (!(await this.#renewRandomness()))
       console.warn("A worker is busy, and draws the same random values as its clones until its event loop turns");
     await runHooks(hooks().afterRestore, "Runtime.AfterRestoreError");

@@ -1,6 +1,9 @@
 export const TARGETS = ["bun-linux-x64", "bun-linux-arm64", "node"] as const;
 export const TRANSPORTS = ["fetch", "socket"] as const;
 export const PACKAGINGS = ["single", "shared", "runtime", "image"] as const;
+/** Bun's, and those of esbuild that `loaders.ts` adds. */
+export const LOADERS =
+  "js jsx ts tsx json jsonc toml yaml text file napi wasm html css base64 binary dataurl copy empty".split(" ");
 
 export type Packaging = (typeof PACKAGINGS)[number];
 export type Target = (typeof TARGETS)[number];
@@ -18,12 +21,22 @@ export interface ProgramOptions {
   readonly stream?: boolean;
   /** The entry starts an HTTP server, in place of exporting a handler. */
   readonly server?: boolean;
-  /** Files, folders and globs, relative to the working directory. */
+  /** Files, folders and globs, relative to the working directory. `FROM=TO` says where one goes. */
   readonly include?: readonly string[];
-  /** Packages to ship as files, or `*` for all. */
+  /** Packages to keep out of the bundle, or `*` for all. */
   readonly external?: readonly string[];
   /** Packages to bundle, whatever they seem to do. */
   readonly bundle?: readonly string[];
+  /** Packages, or patterns such as `@shop/*`, that a layer holds. */
+  readonly fromLayer?: readonly string[] | undefined;
+  /** From a name, such as `VERSION`, to the code that replaces it. */
+  readonly define?: Readonly<Record<string, string>> | undefined;
+  /** From an extension, such as `.sql`, to its loader. */
+  readonly loader?: Readonly<Record<string, string>> | undefined;
+  /** Modules whose default export is a plugin, or a list of them. */
+  readonly plugin?: readonly string[] | undefined;
+  /** In place of the tsconfig.json that is nearest to each file. */
+  readonly tsconfig?: string | undefined;
   /** For a debugger: the entry is loaded from where it lies. */
   readonly unbundled?: boolean;
   /** An exact version. Default: the pinned one. */

@@ -3,9 +3,18 @@
 import { type Command, Option } from "commander";
 import { PACKAGINGS, TARGETS, TRANSPORTS } from "../build/options.js";
 import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../project/settings.js";
-import { addVariable } from "../project/variables.js";
+import { UserError } from "../user-error.js";
 
 export const append = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** Collects flags of the form KEY=value. Its error must not quote the value. */
+const addPair =
+  (flag: string, form: string) =>
+  (pair: string, earlier: Record<string, string> = {}): Record<string, string> => {
+    const [, key, value] = /^([^=\s]+)=(.*)$/s.exec(pair) ?? [];
+    if (key === undefined || value === undefined) throw new UserError(`${flag} takes ${form}, one for each`);
+    return { ...earlier, [key]: value };
+  };
 
 /** Which functions are meant. */
 export function addChoiceFlags(command: Command): Command {
@@ -33,22 +42,32 @@ export function addFunctionFlags(command: Command): Command {
   return addAccountFlags(command)
     .option("--timeout <seconds>", `the time limit of an invocation (default: ${DEFAULT_TIMEOUT_S})`, Number)
     .option("--memory <MB>", `the memory size (default: ${DEFAULT_MEMORY_MB})`, Number)
-    .option("--env <NAME=value>", "set an environment variable (repeatable)", addVariable)
+    .option("--env <NAME=value>", "set an environment variable (repeatable)", addPair("--env", "NAME=value"))
     .option("--env-file <path>", "set the variables of a file of NAME=value lines");
 }
 
 /** What code runs. */
-function addProgramFlags(command: Command): Command {
+export function addProgramFlags(command: Command): Command {
   return addChoiceFlags(command)
     .argument("[entry]", "the module that exports the handler (default: src/index.ts or index.ts)")
     .option("--handler <name>", "the export to serve (default: handler, else the default export)")
     .addOption(new Option("--transport <name>", "how to reach the Runtime API (default: fetch)").choices(TRANSPORTS))
     .option("--server", "the entry starts an HTTP server, in place of exporting a handler")
+    .addOption(new Option("--no-server").hideHelp())
     .option("--stream", "stream a fetch handler's responses")
     .option("--no-stream", "buffer them")
-    .option("--include <path>", "ship a file, folder or glob beside the code (repeatable)", append)
-    .option("--external <package>", "ship a package as files, or '*' for all (repeatable)", append)
-    .option("--bundle <package>", "bundle a package that the build would ship as files (repeatable)", append)
+    .option("--include <path>", "ship a file, folder or glob beside the code. FROM=TO says where (repeatable)", append)
+    .option("--external <package>", "keep a package out of the bundle, or '*' for all (repeatable)", append)
+    .option("--bundle <package>", "bundle a package that the build would keep out, or '*' for all (repeatable)", append)
+    .option("--from-layer <package>", "leave a package to a layer's nodejs/node_modules (repeatable)", append)
+    .option("--define <NAME=CODE>", "replace a name with a constant (repeatable)", addPair("--define", "NAME=CODE"))
+    .option(
+      "--loader <.EXT=LOADER>",
+      "how to import a kind of file, as in .sql=text (repeatable)",
+      addPair("--loader", ".EXT=LOADER"),
+    )
+    .option("--plugin <file>", "a module whose default export is a Bun or esbuild plugin (repeatable)", append)
+    .option("--tsconfig <file>", "the tsconfig.json for all files (default: the nearest to each)")
     .option("--bun <version>", `the Bun that compiles and runs the function (default: ${Bun.version})`);
 }
 
@@ -56,9 +75,10 @@ export function addBuildFlags(command: Command): Command {
   return addProgramFlags(command)
     .addOption(new Option("--target <name>", "what will run it (default: bun-linux-x64)").choices(TARGETS))
     .addOption(
-      new Option("--package <kind>", "where Bun goes: in the zip, a layer, a runtime of your account's, or an image (default: single)").choices(
-        PACKAGINGS,
-      ),
+      new Option(
+        "--package <kind>",
+        "where Bun goes: in the zip, a layer, a runtime of your account's, or an image (default: single)",
+      ).choices(PACKAGINGS),
     )
     .option(
       "--base <image>",

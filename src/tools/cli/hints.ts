@@ -9,11 +9,15 @@ export function commandLine(...words: readonly string[]): string {
 
 /** The given flags again, for a hint that must mean the same. */
 export function repeatFlags(flags: Choice, keys: readonly (keyof Choice)[]): string[] {
-  return keys.flatMap((key) =>
-    [flags[key] ?? []]
-      .flat()
-      .map((value) => (typeof value === "boolean" ? `--${value ? "" : "no-"}${key}` : `--${key}=${value}`)),
-  );
+  return keys.flatMap((key) => {
+    const [flag, given] = [key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`), flags[key] ?? []];
+    if (typeof given === "boolean") return `--${given ? "" : "no-"}${flag}`;
+    const values =
+      typeof given === "object" && !Array.isArray(given)
+        ? Object.entries(given).map((pair) => pair.join("="))
+        : [given].flat();
+    return values.map((value) => `--${flag}=${value}`);
+  });
 }
 
 export function functionFlag({ key }: ProjectFunction): string[] {

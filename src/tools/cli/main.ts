@@ -5,6 +5,7 @@ import manifest from "../../../package.json" with { type: "json" };
 import { UserError } from "../user-error.js";
 import { buildCommand } from "./commands/build.js";
 import { bunCommand } from "./commands/bun.js";
+import { compareCommand } from "./commands/compare.js";
 import { deleteCommand } from "./commands/delete.js";
 import { deployCommand } from "./commands/deploy.js";
 import { devCommand } from "./commands/dev.js";
@@ -26,6 +27,7 @@ async function main(args: readonly string[]): Promise<void> {
     newCommand(),
     devCommand(),
     invokeCommand(),
+    compareCommand(),
     buildCommand(),
     deployCommand(),
     rollbackCommand(),

@@ -17,13 +17,15 @@ function pinnedBun(): string | undefined {
   const system = process.platform === "win32" ? "windows" : process.platform;
   const name = `@oven/bun-${system}-${process.arch === "arm64" ? "aarch64" : process.arch}`;
   const binary = process.platform === "win32" ? "bun.exe" : "bun";
-  // The binary stays in its platform's package, unless the install script ran and moved it.
-  const candidates = [name, `${name}-musl`]
+  const [usual, forMusl] = [name, `${name}-musl`]
     .map((id) => folderOf(id, bunFolder))
     .map((folder) => folder && path.join(folder, "bin", binary));
+  // The install script moves the right binary here. Yarn 1 installs the one for musl on any Linux.
+  const moved = path.join(bunFolder, "bin", "bun.exe");
+  const isOnAlpine = fs.existsSync("/etc/alpine-release");
   const isBinary = (file: string | undefined): boolean =>
     (fs.statSync(file ?? "", { throwIfNoEntry: false })?.size ?? 0) > 1 << 20;
-  return [...candidates, path.join(bunFolder, "bin", "bun.exe")].find(isBinary);
+  return (isOnAlpine ? [forMusl, moved] : [usual, moved, forMusl]).find(isBinary);
 }
 
 function folderOf(name: string, from: string): string | undefined {
@@ -47,7 +49,14 @@ function cliCommand(): [string, ...string[]] {
   installIfClone();
   const bun = pinnedBun() ?? (process.versions.bun ? process.execPath : "bun");
   // Bun would otherwise load .env, and hand its secrets to whatever we start.
-  return [bun, "--no-env-file", "--no-install", path.join(PACKAGE_ROOT, "src", "tools", "cli", "main.ts")];
+  const tools = path.join(PACKAGE_ROOT, "src", "tools");
+  return [
+    bun,
+    "--no-env-file",
+    "--no-install",
+    `--config=${path.join(tools, "no-settings.toml")}`,
+    path.join(tools, "cli", "main.ts"),
+  ];
 }
 
 export = { cliCommand, pinnedVersion };

@@ -43,6 +43,31 @@ export function interrupted(): Promise<void> {
   });
 }
 
+/** One Ctrl-C can come twice: from the terminal, and from the program that started us. */
+const SAME_SIGNAL_MS = 500;
+
+/** The first Ctrl-C aborts the signal, so that the work can end in good order. The second leaves at once. */
+export function stopSignal(onFirst: string, onSecond: string): AbortSignal {
+  const stop = new AbortController();
+  let firstAt = 0;
+  const onSignal = (): void => {
+    if (!stop.signal.aborted) {
+      firstAt = performance.now();
+      note(onFirst);
+      stop.abort();
+    } else if (performance.now() - firstAt > SAME_SIGNAL_MS) {
+      note(onSecond);
+      process.exit(130);
+    }
+  };
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, onSignal);
+  return stop.signal;
+}
+
+export function listed(title: string, items: readonly string[]): string {
+  return [title, ...items.map((item) => `  ${item}`)].join("\n");
+}
+
 export function canAsk(): boolean {
   return Boolean(process.stdin.isTTY && process.stderr.isTTY);
 }

@@ -13,7 +13,11 @@ export function differences(left: unknown, right: unknown, path = ""): Differenc
   const areAlike =
     [left, right].every((it) => typeof it === "object" && it) && Array.isArray(left) === Array.isArray(right);
   if (!areAlike) return [{ path, left: JSON.stringify(left) ?? "nothing", right: JSON.stringify(right) ?? "nothing" }];
-  const step = (key: string): string => (Array.isArray(left) ? `${path}[${key}]` : path ? `${path}.${key}` : key);
   const keys = new Set([left, right].flatMap((it) => Object.keys(it as object)));
-  return [...keys].flatMap((key) => differences(Object(left)[key], Object(right)[key], step(key)));
+  return [...keys].flatMap((key) => differences(Object(left)[key], Object(right)[key], stepInto(left, path, key)));
+}
+
+export function stepInto(parent: unknown, path: string, key: string): string {
+  if (Array.isArray(parent)) return `${path}[${key}]`;
+  return path ? `${path}.${key}` : key;
 }

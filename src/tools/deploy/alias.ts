@@ -18,10 +18,23 @@ export function earlierVersions({ Description = "" }: AliasConfiguration): strin
 }
 
 /** It reads the alias again, because a change to its URL's permissions also gives it a new revision. */
-export async function moveAliasFrom(lambda: Lambda, FunctionName: string, Name: string, from: string, to: string): Promise<void> {
+export async function moveAliasFrom(
+  lambda: Lambda,
+  FunctionName: string,
+  Name: string,
+  from: string,
+  to: string,
+): Promise<void> {
   const alias = await readAlias(lambda, FunctionName, Name);
-  if (alias?.FunctionVersion !== from) throw new UserError(`Someone else moved the alias ${Name} meanwhile. Deploy again`);
-  await moveAlias(lambda, FunctionName, alias, to, [from, ...earlierVersions(alias)].filter((version) => version !== to));
+  if (alias?.FunctionVersion !== from)
+    throw new UserError(`Someone else moved the alias ${Name} meanwhile. Deploy again`);
+  await moveAlias(
+    lambda,
+    FunctionName,
+    alias,
+    to,
+    [from, ...earlierVersions(alias)].filter((version) => version !== to),
+  );
 }
 
 /** With the revision, Lambda refuses if someone else has moved the alias since it was read. */

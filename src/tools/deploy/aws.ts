@@ -19,7 +19,10 @@ const ADVICE: readonly [RegExp, string][] = [
   [/PreconditionFailed/, "Someone else changed the function meanwhile. Deploy again"],
   [/Function not found/, "Check its name, and the region"],
   [/ServiceQuotaExceeded/, "Delete what is no longer used, or ask for a higher quota in the Service Quotas console"],
-  [/Unzipped size must be smaller|combined with layers exceeds/, "Ship less, remove a layer, or use --package=image under another --name"],
+  [
+    /Unzipped size must be smaller|combined with layers exceeds/,
+    "Ship less, remove a layer, or use --package=image under another --name",
+  ],
   [/NoSuchBucket/, "Create it in the function's region, or leave out --bucket"],
   [/ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|Timeout|Unable to connect/, "Check the network and the region, then try again"],
 ];

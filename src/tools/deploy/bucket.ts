@@ -33,6 +33,7 @@ export async function putInBucket(deployment: Deployment, Key: string, Body: Uin
   // Anyone can guess our bucket's name and take it first, so each call insists on the owner.
   const owner = wanted.bucket ? undefined : await account();
   const bucket = { Bucket: wanted.bucket ?? `bunstrap-${owner}-${region}`, ExpectedBucketOwner: owner };
+  found.bucket = bucket.Bucket;
   try {
     if (!wanted.bucket && !(await unless("NotFound", s3.send(new HeadBucketCommand(bucket))))) {
       progress.step(`Creating the bucket ${bucket.Bucket}`);

@@ -1,12 +1,12 @@
 // Builds a function, and says how its code gets to where Lambda can take it.
 
-import type { Architecture, FunctionCode, Runtime } from "@aws-sdk/client-lambda";
+import type { Architecture } from "@aws-sdk/client-lambda";
 import { build } from "../build/build.js";
 import type { Target } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import type { Current } from "./function-state.js";
-import { planImageUpload } from "./image-upload.js";
 import { type Host, planHost } from "./host.js";
+import { planImageUpload } from "./image-upload.js";
 import type { Deployment, Upload } from "./plan.js";
 import { ZipUpload } from "./zip-upload.js";
 
@@ -20,7 +20,7 @@ export interface Code {
 export async function buildCode(deployment: Deployment, current: Current | undefined): Promise<Code> {
   const { wanted, progress } = deployment;
   checkPackageType(deployment, current);
-  const keepsArm = current?.Architectures?.[0] === "arm64";
+  const keepsArm = current ? current.Architectures?.[0] === "arm64" : wanted.prefersArm;
   const target: Target = keepsArm && !wanted.targetIsNamed ? "bun-linux-arm64" : wanted.build.target;
   const options = { ...wanted.build, target, zip: true, skipsRuntimeImage: true };
   const built = await build(options, progress);
@@ -30,7 +30,9 @@ export async function buildCode(deployment: Deployment, current: Current | undef
   if (keepsArm && !isArm && target === "node")
     progress.warn(`${wanted.name} moves from arm64 to x86_64, as --target=node ships addons for x64. Check its layers`);
   return {
-    upload: image ? await planImageUpload(deployment, image) : new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
+    upload: image
+      ? await planImageUpload(deployment, image)
+      : new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
     architecture: isArm ? "arm64" : "x86_64",
     host: await planHost(deployment, options, built),
     unzippedBytes,

@@ -1,10 +1,9 @@
 // The changes to an existing function's settings, each with its way back.
 
 import { UpdateFunctionConfigurationCommand, type UpdateFunctionConfigurationRequest } from "@aws-sdk/client-lambda";
-import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import { UserError } from "../user-error.js";
-import type { Host } from "./host.js";
 import { type Current, change, settled } from "./function-state.js";
+import type { Host } from "./host.js";
 import { isOurLayer } from "./layer.js";
 import type { Deployment, Step } from "./plan.js";
 import { checkVariables } from "./variables.js";
@@ -37,11 +36,16 @@ export function snapStartSetting(isOn: boolean | undefined): Settings["SnapStart
 }
 
 export function combined(...changes: readonly Change[]): Change {
-  return { what: changes.flatMap(({ what }) => what), settings: () => Object.assign({}, ...changes.map((it) => it.settings())) };
+  return {
+    what: changes.flatMap(({ what }) => what),
+    settings: () => Object.assign({}, ...changes.map((it) => it.settings())),
+  };
 }
 
 const describe = (settings: Settings): string[] =>
-  Object.entries(settings).map(([key, value]) => `${key} to ${Object(value).ApplyOn ?? Object(value).RuntimeAlias ?? value}`);
+  Object.entries(settings).map(
+    ([key, value]) => `${key} to ${Object(value).ApplyOn ?? Object(value).RuntimeAlias ?? value}`,
+  );
 
 /** What the user named, with the variables to add. The new code may need these. */
 export function namedChange(deployment: Deployment, current: Current): Change {
@@ -53,7 +57,10 @@ export function namedChange(deployment: Deployment, current: Current): Change {
     SnapStart: snapStartSetting(wanted.snapStart),
   });
   const { set, merged } = variableChanges(deployment, current);
-  return { what: [...describe(named), ...set], settings: () => ({ ...named, ...(set.length > 0 && { Environment: { Variables: merged } }) }) };
+  return {
+    what: [...describe(named), ...set],
+    settings: () => ({ ...named, ...(set.length > 0 && { Environment: { Variables: merged } }) }),
+  };
 }
 
 /** The old code may still need these variables. */
@@ -80,12 +87,20 @@ export function hostChange({ wanted }: Deployment, host: Host, current: Current)
 
   const others = (old.Layers ?? []).filter((arn) => !isOurLayer(arn));
   if (layer !== undefined && others.length >= MAX_LAYERS)
-    throw new UserError(`${wanted.name} has ${MAX_LAYERS} layers, which is Lambda's limit. Remove one, or use another --package`);
+    throw new UserError(
+      `${wanted.name} has ${MAX_LAYERS} layers, which is Lambda's limit. Remove one, or use another --package`,
+    );
   const keepsLayer = Bun.deepEquals(old.Layers?.filter(isOurLayer), layer === undefined ? [] : [layer]);
   // Ours is last, as a later layer's bootstrap would win over it.
   const layers = (): Settings => ({ Layers: [...others, ...[host.settings().layer ?? []].flat()] });
-  const layerChange = { what: [layer === undefined ? "the layers without Bun's" : "the layer with Bun"], settings: layers };
-  return combined({ what: describe(runtime()), settings: () => withBoth(runtime()) }, keepsLayer ? NO_CHANGE : layerChange);
+  const layerChange = {
+    what: [layer === undefined ? "the layers without Bun's" : "the layer with Bun"],
+    settings: layers,
+  };
+  return combined(
+    { what: describe(runtime()), settings: () => withBoth(runtime()) },
+    keepsLayer ? NO_CHANGE : layerChange,
+  );
 }
 
 function differing(old: Settings, wanted: Settings): Settings {

@@ -5,8 +5,8 @@ import { UserError } from "../user-error.js";
 import { explain, Lambda } from "./aws.js";
 import { planFunction } from "./function.js";
 import { planLayer } from "./layer.js";
-import type { Deployment, Found, Wanted } from "./plan.js";
 import { planRuntime } from "./patch-runtime.js";
+import type { Deployment, Found, Wanted } from "./plan.js";
 import { isNeeded, runSteps } from "./run-steps.js";
 
 export interface Deployed extends Readonly<Found> {
@@ -20,7 +20,9 @@ export interface Plan {
   /** What a terminal should ask about first. */
   readonly concerns: readonly string[];
   readonly isNew: boolean;
-  run(signal?: AbortSignal): Promise<Deployed>;
+  /** It fills as the plan runs, whether or not that ends well. */
+  readonly found: Readonly<Found>;
+  run(signal?: AbortSignal, graceMs?: number): Promise<Deployed>;
 }
 
 const PLANNERS = { function: planFunction, layer: planLayer, runtime: planRuntime };
@@ -43,17 +45,29 @@ export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Prog
     }
   }
 
-  const deployment: Deployment = { wanted, lambda: new Lambda(wanted.region), progress, lookUp, secrets, concerns: [], found: {} };
+  const deployment: Deployment = {
+    wanted,
+    lambda: new Lambda(wanted.region),
+    progress,
+    lookUp,
+    secrets,
+    concerns: [],
+    found: {},
+  };
   progress.step(`Looking up ${wanted.name}`);
   const steps = await PLANNERS[wanted.subject](deployment).catch((error: unknown) => {
     throw explain(error, secrets);
   });
-  const result = (): Deployed => ({ ...deployment.found, steps: steps.filter(isNeeded).map(({ description }) => description) });
+  const result = (): Deployed => ({
+    ...deployment.found,
+    steps: steps.filter(isNeeded).map(({ description }) => description),
+  });
   return {
     wanted,
     steps: result().steps,
     concerns: deployment.concerns,
     isNew: deployment.found.arn === undefined,
-    run: (signal) => runSteps(steps, { name: wanted.name, progress, secrets, signal }).then(result),
+    found: deployment.found,
+    run: (signal, graceMs) => runSteps(steps, { name: wanted.name, progress, secrets, signal, graceMs }).then(result),
   };
 }

@@ -14,7 +14,9 @@ export interface Current extends FunctionConfiguration {
 }
 
 export async function readFunction(lambda: Lambda, FunctionName: string, Qualifier?: string): Promise<Current> {
-  const { Configuration, Code, Tags, TagsError } = await lambda.send(new GetFunctionCommand({ FunctionName, Qualifier }));
+  const { Configuration, Code, Tags, TagsError } = await lambda.send(
+    new GetFunctionCommand({ FunctionName, Qualifier }),
+  );
   return { ...Configuration, SourceKMSKeyArn: Code?.SourceKMSKeyArn, Tags, tagsError: TagsError?.ErrorCode };
 }
 
@@ -24,10 +26,12 @@ export async function listFunctions(client: Lambda): Promise<FunctionConfigurati
   return pages.flatMap(({ Functions = [] }) => Functions);
 }
 
+type Subject = Pick<Deployment, "lambda" | "progress"> & { readonly wanted: { readonly name: string } };
+
 /** A function in a VPC, or a snapshot, can take several minutes. */
 const SETTLE_WITHIN_MS = 600_000;
 
-export async function settled({ lambda, wanted, progress }: Deployment, Qualifier?: string): Promise<Current> {
+export async function settled({ lambda, wanted, progress }: Subject, Qualifier?: string): Promise<Current> {
   const deadline = Date.now() + SETTLE_WITHIN_MS;
   for (let attempt = 0; Date.now() < deadline; attempt++) {
     const now = await readFunction(lambda, wanted.name, Qualifier);
@@ -41,7 +45,7 @@ export async function settled({ lambda, wanted, progress }: Deployment, Qualifie
 }
 
 /** Makes a change, and waits until it has worked. */
-export async function change(deployment: Deployment, call: () => Promise<unknown>): Promise<void> {
+export async function change(deployment: Subject, call: () => Promise<unknown>): Promise<void> {
   await patiently(call, deployment.progress.step);
   const now = await settled(deployment);
   const failure = failureOf(now);

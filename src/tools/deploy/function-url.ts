@@ -52,7 +52,8 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
   const current = functionExists
     ? await lookUp(() => (mustKnow ? read(address) : read(address).catch(() => undefined)))
     : undefined;
-  const onLatest = alias && functionExists && (await read({ FunctionName, Qualifier: undefined }).catch(() => undefined));
+  const onLatest =
+    alias && functionExists && (await read({ FunctionName, Qualifier: undefined }).catch(() => undefined));
   if (onLatest)
     progress.warn(
       `${FunctionName} also has a ${onLatest.AuthType === "NONE" ? "public " : ""}URL on $LATEST, which no alias protects. Remove it with: aws lambda delete-function-url-config --function-name ${FunctionName}`,
@@ -75,7 +76,9 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
   const InvokeMode = build.stream === undefined ? old.InvokeMode : build.stream ? "RESPONSE_STREAM" : "BUFFERED";
   found.isPublic = AuthType === "NONE";
   if (found.isPublic && url !== "public")
-    progress.warn(`The URL of ${FunctionName} is public, though neither the settings nor the flags ask for that. Close it with --url=iam, or say "public"`);
+    progress.warn(
+      `The URL of ${FunctionName} is public, though neither the settings nor the flags ask for that. Close it with --url=iam, or say "public"`,
+    );
   if (InvokeMode === "RESPONSE_STREAM" && !build.stream)
     progress.warn("The Function URL streams, and a fetch handler only does so with --stream. Add it, or --no-stream");
 
@@ -86,7 +89,9 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
       const update = (): Promise<Configured> => lambda.send(new UpdateFunctionUrlConfigCommand(input));
       // Lambda deletes a URL some time after its function, so a new function of that name can inherit it.
       const create = (): Promise<Configured> =>
-        lambda.send(new CreateFunctionUrlConfigCommand(input)).catch((error: Error) => (/FunctionUrlConfig exists/.test(error.message) ? update() : Promise.reject(error)));
+        lambda
+          .send(new CreateFunctionUrlConfigCommand(input))
+          .catch((error: Error) => (/FunctionUrlConfig exists/.test(error.message) ? update() : Promise.reject(error)));
       found.url = (await patiently(current ? update : create, progress.step)).FunctionUrl;
     },
   });

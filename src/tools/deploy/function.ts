@@ -35,7 +35,10 @@ export async function planFunction(deployment: Deployment): Promise<Step[]> {
     ? [...keep, ...steps, ...publish, ...asOne(url.before, move)]
     : [...url.before, ...steps, ...publish];
   const needsTag = current && replacesCode && !hasOurTag(current) && !stackOf(current) && !current.tagsError;
-  const tidying = [...(needsTag ? [tagStep(deployment, current)] : []), ...(await planPruning(deployment, current, publish.length > 0))];
+  const tidying = [
+    ...(needsTag ? [tagStep(deployment, current)] : []),
+    ...(await planPruning(deployment, current, publish.length > 0)),
+  ];
   return [...role, ...code.host.steps, ...staging, ...live, ...url.after, ...tidying];
 }
 
@@ -63,7 +66,14 @@ function planCreation(deployment: Deployment, { upload, architecture, host }: Co
   const { wanted, lambda, found, progress } = deployment;
   const { name, defaults, memory = defaults.memory, timeout = defaults.timeout, env, snapStart } = wanted;
   const variables = Object.keys(env);
-  const facts = [host.settings().Runtime ?? "an image", architecture, `${memory} MB`, `${timeout} s`, `${upload.size} of code`, ...variables];
+  const facts = [
+    host.settings().Runtime ?? "an image",
+    architecture,
+    `${memory} MB`,
+    `${timeout} s`,
+    `${upload.size} of code`,
+    ...variables,
+  ];
   const send = (Code: FunctionCode, Tags?: Record<string, string>): Promise<{ FunctionArn?: string | undefined }> => {
     const { layer, ...runtime } = host.settings();
     return lambda.send(
@@ -101,8 +111,11 @@ function planCreation(deployment: Deployment, { upload, architecture, host }: Co
 /** So that `deploy` and `delete` know it for ours from now on. That is not worth failing a deploy for. */
 function tagStep({ lambda, wanted, progress }: Deployment, { FunctionArn: Resource }: Current): Step {
   const run = (): Promise<unknown> =>
-    lambda.send(new TagResourceCommand({ Resource, Tags: OUR_TAGS })).catch(() => progress.warn(cannotTag(wanted.name)));
+    lambda
+      .send(new TagResourceCommand({ Resource, Tags: OUR_TAGS }))
+      .catch(() => progress.warn(cannotTag(wanted.name)));
   return { description: `Tag ${wanted.name} as deployed by bunstrap`, run };
 }
 
-const cannotTag = (name: string): string => `Could not tag ${name} as deployed by bunstrap. That needs lambda:TagResource`;
+const cannotTag = (name: string): string =>
+  `Could not tag ${name} as deployed by bunstrap. That needs lambda:TagResource`;

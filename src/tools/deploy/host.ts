@@ -1,6 +1,6 @@
 // What runs a function's code. Each packaging gives one answer, and a deploy may change it.
 
-import type { Runtime as RuntimeName, RuntimeConfig } from "@aws-sdk/client-lambda";
+import type { Runtime as RuntimeName } from "@aws-sdk/client-lambda";
 import { SHARED_BUN_BYTES } from "../build/artifacts/archives.js";
 import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import type { Built } from "../build/build.js";
@@ -16,7 +16,7 @@ export type HostKind = Packaging | "managed";
 export interface HostSettings {
   readonly Runtime?: RuntimeName;
   readonly Handler?: string;
-  readonly RuntimeConfig?: RuntimeConfig;
+  readonly RuntimeConfig?: FunctionRuntimeConfig;
   /** The layer with Bun. It is empty while that is still to be published. */
   readonly layer?: string;
 }
@@ -56,7 +56,8 @@ export async function planHost(deployment: Deployment, options: BuildOptions, bu
 async function stepsFor(runtime: Runtime, { lookUp, progress }: Deployment): Promise<Step[]> {
   if (!runtime.version) return runtime.stepsToPublish(await runtime.makeImage(), false);
   const days = await lookUp(() => runtime.ageOfOldBase());
-  if (days) progress.warn(`The runtime's base image is ${days} days old. \`deploy --runtime\` patches every function on it`);
+  if (days)
+    progress.warn(`The runtime's base image is ${days} days old. \`deploy --runtime\` patches every function on it`);
   return [];
 }
 

@@ -15,8 +15,16 @@ export function repositoryName(functionName: string): string {
 export async function planImageUpload(deployment: Deployment, image: Image): Promise<Upload> {
   const repository = new Repository(deployment, repositoryName(deployment.wanted.name));
   const exists = await deployment.lookUp(() => repository.exists());
-  const create: Step = { description: `Create the ECR repository ${repository.name}`, prepares: true, run: () => repository.create() };
-  const push: Step = { description: `Push the image to ${repository.name}`, prepares: true, run: () => repository.push(image) };
+  const create: Step = {
+    description: `Create the ECR repository ${repository.name}`,
+    prepares: true,
+    run: () => repository.create(),
+  };
+  const push: Step = {
+    description: `Push the image to ${repository.name}`,
+    prepares: true,
+    run: () => repository.push(image),
+  };
   return {
     sha256: image.manifest.digest.slice("sha256:".length),
     size: megabytes(image.layers.reduce((sum, { size }) => sum + size, 0)),

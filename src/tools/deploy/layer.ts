@@ -1,7 +1,6 @@
 // Publishes the layer, for itself or for the functions that share its Bun.
 
 import { GetLayerVersionCommand, PublishLayerVersionCommand, paginateListLayerVersions } from "@aws-sdk/client-lambda";
-import { unzippedSize } from "../build/artifacts/zip.js";
 import { build } from "../build/build.js";
 import { architectureOf, type BuildOptions } from "../build/options.js";
 import { ifExists } from "./aws.js";
@@ -53,6 +52,7 @@ export async function planSharedLayer(
     if (layer.arn) return;
     for (const step of upload.steps(false)) await step.run();
     layer.arn = await publish(deployment, name, upload, options);
+    deployment.found.publishedLayer = layer.arn;
   };
   if (!layer.arn)
     layer.steps.push({ description: `${describe(name, upload)}, unless it is there by then`, prepares: true, run });

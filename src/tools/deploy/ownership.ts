@@ -10,7 +10,9 @@ export const OUR_TAGS = { [MADE_BY.Key]: MADE_BY.Value };
 
 export function stackOf({ Tags = {} }: Current): string | undefined {
   const isOwned = Object.keys(Tags).some((key) => key.startsWith("aws:cloudformation:"));
-  return isOwned ? (Tags["aws:cloudformation:stack-name"] ?? Tags["aws:cloudformation:stack-id"] ?? "of unknown name") : undefined;
+  return isOwned
+    ? (Tags["aws:cloudformation:stack-name"] ?? Tags["aws:cloudformation:stack-id"] ?? "of unknown name")
+    : undefined;
 }
 
 export function hasOurTag({ Tags }: Current): boolean {

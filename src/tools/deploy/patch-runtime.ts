@@ -13,12 +13,16 @@ export async function planRuntime(deployment: Deployment): Promise<Step[]> {
   const users = (runtime.arn && (await lookUp(() => functionsByAlias(lambda, runtime.arn)))) || new Map();
   for (const [alias, names] of users)
     if (alias !== runtime.alias)
-      progress.warn(`This leaves ${counted(names)} on the alias ${alias} as it is. Patch that with its own --bun and --target`);
+      progress.warn(
+        `This leaves ${counted(names)} on the alias ${alias} as it is. Patch that with its own --bun and --target`,
+      );
   Object.assign(found, { runtime, usersOfRuntime: counted(users.get(runtime.alias) ?? new Set()) });
   if (runtime.serves(image)) return [];
   const steps = runtime.stepsToPublish(image, true);
   const last = steps.at(-1) as Step;
-  return runtime.version ? steps.with(-1, { ...last, description: `${last.description}, which patches ${found.usersOfRuntime}` }) : steps;
+  return runtime.version
+    ? steps.with(-1, { ...last, description: `${last.description}, which patches ${found.usersOfRuntime}` })
+    : steps;
 }
 
 const counted = (names: ReadonlySet<string>): string => `${names.size} function${names.size === 1 ? "" : "s"}`;
@@ -28,9 +32,11 @@ async function functionsByAlias(lambda: Lambda, arn: string | undefined): Promis
   const users = new Map<string, Set<string>>();
   for (const listed of (await listFunctions(lambda)).filter(({ Runtime }) => Runtime === "custom")) {
     const { FunctionName = "", Version } = listed;
-    const read = (): Promise<typeof listed> => readFunction(lambda, FunctionName, Version === "$LATEST" ? undefined : Version);
+    const read = (): Promise<typeof listed> =>
+      readFunction(lambda, FunctionName, Version === "$LATEST" ? undefined : Version);
     const { RuntimeArn, RuntimeAlias = "" } = listed.RuntimeConfig ?? (await read()).RuntimeConfig ?? {};
-    if (RuntimeArn === arn || RuntimeArn === RUNTIME_NAME) users.set(RuntimeAlias, new Set(users.get(RuntimeAlias)).add(FunctionName));
+    if (RuntimeArn === arn || RuntimeArn === RUNTIME_NAME)
+      users.set(RuntimeAlias, new Set(users.get(RuntimeAlias)).add(FunctionName));
   }
   return users;
 }

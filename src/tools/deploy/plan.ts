@@ -9,19 +9,21 @@ export interface Wanted {
   readonly build: BuildOptions;
   /** False lets an existing function keep its architecture. */
   readonly targetIsNamed: boolean;
+  /** For a new function with --target=node, which runs on either architecture. */
+  readonly prefersArm?: boolean;
   readonly region: string | undefined;
   /** An ARN or a name. */
   readonly role: string | undefined;
-  readonly memory: number | undefined;
-  readonly timeout: number | undefined;
+  readonly memory?: number | undefined;
+  readonly timeout?: number | undefined;
   readonly env: Readonly<Record<string, string>>;
   /** True keeps the auth of an existing URL, and gives a new one IAM's. */
-  readonly url: boolean | "iam" | "public" | undefined;
+  readonly url?: boolean | "iam" | "public" | undefined;
   readonly removesUrl: boolean;
   /** Variables to remove. */
   readonly unsetEnv: readonly string[];
-  readonly alias: string | undefined;
-  readonly snapStart: boolean | undefined;
+  readonly alias?: string | undefined;
+  readonly snapStart?: boolean | undefined;
   /** Whether to delete the SnapStart versions that nothing needs. */
   readonly prunes: boolean;
   readonly bucket: string | undefined;
@@ -61,6 +63,10 @@ export interface Found {
   url?: string | undefined;
   isPublic?: boolean;
   runtime?: { readonly arn: string | undefined; readonly alias: string };
+  /** The version of the shared layer, if this deployment published it. */
+  publishedLayer?: string | undefined;
+  /** The bucket that a zip went through. */
+  bucket?: string;
   /** Such as "3 functions". */
   usersOfRuntime?: string;
   /** The published version that holds this deployment. */

@@ -1,7 +1,12 @@
 // Publishes what $LATEST holds, where traffic goes elsewhere: to an alias, to a snapshot, or on
 // Managed Instances to $LATEST.PUBLISHED.
 
-import { CreateAliasCommand, type FunctionConfiguration, PublishVersionCommand, paginateListVersionsByFunction } from "@aws-sdk/client-lambda";
+import {
+  CreateAliasCommand,
+  type FunctionConfiguration,
+  PublishVersionCommand,
+  paginateListVersionsByFunction,
+} from "@aws-sdk/client-lambda";
 import { UserError } from "../user-error.js";
 import { moveAliasFrom, readAlias } from "./alias.js";
 import { ifExists, type Lambda, patiently } from "./aws.js";
@@ -22,7 +27,12 @@ export interface ReleaseSteps {
 
 const NO_STEPS: ReleaseSteps = { keep: [], publish: [], move: [] };
 
-export async function planRelease(deployment: Deployment, sha256: string, current: Current | undefined, changes: boolean): Promise<ReleaseSteps> {
+export async function planRelease(
+  deployment: Deployment,
+  sha256: string,
+  current: Current | undefined,
+  changes: boolean,
+): Promise<ReleaseSteps> {
   const { wanted, found } = deployment;
   if (wanted.alias) return planAlias(deployment, wanted.alias, sha256, current, changes);
   if (!wanted.snapStart && !current?.CapacityProviderConfig) return NO_STEPS;
@@ -34,7 +44,13 @@ export async function planRelease(deployment: Deployment, sha256: string, curren
   return NO_STEPS;
 }
 
-async function planAlias(deployment: Deployment, Name: string, sha256: string, current: Current | undefined, changes: boolean): Promise<ReleaseSteps> {
+async function planAlias(
+  deployment: Deployment,
+  Name: string,
+  sha256: string,
+  current: Current | undefined,
+  changes: boolean,
+): Promise<ReleaseSteps> {
   const { wanted, lambda, lookUp, found, progress } = deployment;
   const FunctionName = wanted.name;
   const alias = current && (await lookUp(() => readAlias(lambda, FunctionName, Name)));
@@ -47,31 +63,52 @@ async function planAlias(deployment: Deployment, Name: string, sha256: string, c
   let served = alias?.FunctionVersion;
   const pointTo = async (FunctionVersion = ""): Promise<void> => {
     const send = (): Promise<unknown> =>
-      served ? moveAliasFrom(lambda, FunctionName, Name, served, FunctionVersion) : lambda.send(new CreateAliasCommand({ FunctionName, Name, FunctionVersion }));
+      served
+        ? moveAliasFrom(lambda, FunctionName, Name, served, FunctionVersion)
+        : lambda.send(new CreateAliasCommand({ FunctionName, Name, FunctionVersion }));
     await patiently(send, progress.step);
     served = FunctionVersion;
   };
   const keepsOld = current && changes && !failureOf(current) && (served ?? "$LATEST") === "$LATEST";
   const keepOld = async (old: Current): Promise<void> => {
     const newest = await newestVersion(deployment, old);
-    await pointTo((await holds(deployment, newest, old)) ? newest : await publishVersion(deployment, old.CodeSha256, true));
+    await pointTo(
+      (await holds(deployment, newest, old)) ? newest : await publishVersion(deployment, old.CodeSha256, true),
+    );
   };
-  const keep = keepsOld ? [{ description: `Publish the present code for the alias ${Name}, so that a rollback can return to it`, run: () => keepOld(current) }] : [];
+  const keep = keepsOld
+    ? [
+        {
+          description: `Publish the present code for the alias ${Name}, so that a rollback can return to it`,
+          run: () => keepOld(current),
+        },
+      ]
+    : [];
   const from = keepsOld ? "that version" : `version ${served}`;
   const move: Step = {
-    description: served || keepsOld ? `Move the alias ${Name} from ${from} to the new one${isSplit ? ", and end its split of traffic" : ""}` : `Create the alias ${Name} for it`,
+    description:
+      served || keepsOld
+        ? `Move the alias ${Name} from ${from} to the new one${isSplit ? ", and end its split of traffic" : ""}`
+        : `Create the alias ${Name} for it`,
     run: () => pointTo(found.version),
     tookEffect: async () => (await readAlias(lambda, FunctionName, Name))?.FunctionVersion === found.version,
   };
   return { keep, publish: [publishStep(deployment, sha256, true)], move: [move] };
 }
 
-async function newestVersion({ lambda, wanted, lookUp }: Deployment, current: Current | undefined): Promise<string | undefined> {
+async function newestVersion(
+  { lambda, wanted, lookUp }: Deployment,
+  current: Current | undefined,
+): Promise<string | undefined> {
   return current && (await lookUp(() => publishedVersions(lambda, wanted.name)))?.[0];
 }
 
 /** Whether a published version has the code and the settings of `latest`. */
-async function holds(deployment: Deployment, version: string | undefined, latest: Current | undefined): Promise<boolean> {
+async function holds(
+  deployment: Deployment,
+  version: string | undefined,
+  latest: Current | undefined,
+): Promise<boolean> {
   if (!latest || !version || version === "$LATEST") return false;
   const published = await deployment.lookUp(() => ifExists(settled(deployment, version)));
   return published !== undefined && !failureOf(published) && Bun.deepEquals(contentOf(published), contentOf(latest));
@@ -90,13 +127,26 @@ function publishStep(deployment: Deployment, sha256: string, isNumbered: boolean
 }
 
 /** With the hash, Lambda refuses to publish code that someone else has put there meanwhile. */
-async function publishVersion(deployment: Deployment, CodeSha256: string | undefined, isNumbered: boolean): Promise<string> {
+async function publishVersion(
+  deployment: Deployment,
+  CodeSha256: string | undefined,
+  isNumbered: boolean,
+): Promise<string> {
   const { wanted, lambda, progress } = deployment;
-  const input = { FunctionName: wanted.name, CodeSha256, PublishTo: isNumbered ? undefined : ("LATEST_PUBLISHED" as const) };
-  const { Version = LATEST_PUBLISHED } = await patiently(() => lambda.send(new PublishVersionCommand(input)), progress.step);
+  const input = {
+    FunctionName: wanted.name,
+    CodeSha256,
+    PublishTo: isNumbered ? undefined : ("LATEST_PUBLISHED" as const),
+  };
+  const { Version = LATEST_PUBLISHED } = await patiently(
+    () => lambda.send(new PublishVersionCommand(input)),
+    progress.step,
+  );
   const failure = failureOf(await settled(deployment, Version));
   if (!failure) return Version;
-  throw new UserError(`Version ${Version} did not start: ${failure}\nLambda publishes anew only after a change to the code or a setting`);
+  throw new UserError(
+    `Version ${Version} did not start: ${failure}\nLambda publishes anew only after a change to the code or a setting`,
+  );
 }
 
 /** The numbered ones, newest first. */

@@ -14,14 +14,13 @@ import {
   type FunctionConfiguration,
   GetFunctionCommand,
   GetLayerVersionCommand,
-  paginateListFunctions,
 } from "@aws-sdk/client-lambda";
 import { explain, explained, ifExists, Lambda } from "./aws.js";
-import { repositoryName } from "./image-upload.js";
-import { findRepository } from "./repository.js";
-import { isOurs, MADE_BY, stackOf } from "./ownership.js";
 import { type Current, listFunctions, readFunction } from "./function-state.js";
+import { repositoryName } from "./image-upload.js";
 import { FOR_SHARING, isOurLayer } from "./layer.js";
+import { isOurs, MADE_BY, stackOf } from "./ownership.js";
+import { findRepository } from "./repository.js";
 import { defaultRoleName, LOG_POLICY, readRole, regionOfRole } from "./role.js";
 
 export interface Removal {
@@ -32,6 +31,8 @@ export interface Removal {
 export interface Kept {
   readonly what: string;
   readonly why: string;
+  /** It stays because other functions use it, or may. */
+  readonly isShared?: boolean;
 }
 
 type Verdict = Removal | Kept | undefined;
@@ -43,8 +44,15 @@ interface Account {
   readonly others: readonly FunctionConfiguration[];
 }
 
-/** The functions come first. A role or repository is found by name, so a second run finishes what a first has left. */
-export function planRemoval(given: readonly string[], givenRegion: string | undefined): Promise<(Removal | Kept)[]> {
+/**
+ * The functions come first. A role or repository is found by name, so a second run finishes what a first has left.
+ * `onlyLayers` are the layer versions that may go, in place of those that the functions have.
+ */
+export function planRemoval(
+  given: readonly string[],
+  givenRegion: string | undefined,
+  onlyLayers?: readonly string[],
+): Promise<(Removal | Kept)[]> {
   return explained(async () => {
     const lambda = new Lambda(givenRegion);
     const region = await lambda.config.region();
@@ -56,9 +64,11 @@ export function planRemoval(given: readonly string[], givenRegion: string | unde
     const names = given.filter((name) => !staying.includes(name));
     const ours = all.filter(({ FunctionName = "" }) => names.includes(FunctionName));
     const account: Account = { lambda, region, others: all.filter((it) => !ours.includes(it)) };
-    const layers = new Set(ours.flatMap(layersOf).filter(isOurLayer));
+    const layers = new Set(onlyLayers ?? ours.flatMap(layersOf).filter(isOurLayer));
     // Other accounts can use a runtime, and no list here would show them.
-    const runtime = ours.some(({ Runtime }) => Runtime === "custom") ? [{ what: "the runtime, with its images", why: "other functions may share it" }] : [];
+    const runtime = ours.some(({ Runtime }) => Runtime === "custom")
+      ? [{ what: "the runtime, with its images", why: "other functions may share it", isShared: true }]
+      : [];
 
     const roles = names.flatMap((name) => [name, `${name}-${region}`].map(defaultRoleName));
     const hadImage = (name: string): boolean =>
@@ -106,6 +116,7 @@ function layersOf({ Layers = [] }: FunctionConfiguration): string[] {
 const usedBy = (what: string, { FunctionName }: FunctionConfiguration): Kept => ({
   what,
   why: `${FunctionName} uses it`,
+  isShared: true,
 });
 
 async function role(what: string, RoleName: string, { region, others }: Account): Promise<Verdict> {

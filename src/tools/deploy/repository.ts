@@ -2,11 +2,11 @@
 
 import {
   CreateRepositoryCommand,
+  type Repository as Described,
   DescribeRepositoriesCommand,
   ECRClient,
   GetAuthorizationTokenCommand,
   GetRepositoryPolicyCommand,
-  type Repository as Described,
   SetRepositoryPolicyCommand,
 } from "@aws-sdk/client-ecr";
 import type { Image } from "../build/artifacts/image/format.js";
@@ -20,7 +20,10 @@ import type { Deployment } from "./plan.js";
 const RUNTIME_STATEMENT = "BunstrapRuntime";
 
 export async function findRepository(ecr: ECRClient, name: string): Promise<Described | undefined> {
-  const found = await unless("RepositoryNotFoundException", ecr.send(new DescribeRepositoriesCommand({ repositoryNames: [name] })));
+  const found = await unless(
+    "RepositoryNotFoundException",
+    ecr.send(new DescribeRepositoriesCommand({ repositoryNames: [name] })),
+  );
   return found?.repositories?.[0];
 }
 
@@ -63,7 +66,8 @@ export class Repository {
     const registry = new Registry({ origin, repository: this.name, basic, progress });
     for (const [index, blob] of [...layers, config].entries()) {
       if (await registry.has(blob)) continue;
-      const what = blob === config ? "the configuration" : `layer ${index + 1} of ${layers.length}, ${megabytes(blob.size)}`;
+      const what =
+        blob === config ? "the configuration" : `layer ${index + 1} of ${layers.length}, ${megabytes(blob.size)}`;
       progress.step(`Pushing ${what}`);
       await registry.pushBlob(blob, (share) => progress.step(`Pushing ${what}: ${Math.floor(share * 100)}%`));
     }
@@ -82,11 +86,16 @@ export class Repository {
       Action: ["ecr:BatchGetImage", "ecr:GetDownloadUrlForLayer", "ecr:DescribeImages"],
       Condition: { ArnLike: { "aws:SourceArn": `arn:${partition}:lambda:${region}:${account}:runtime/*` } },
     };
-    const old = await unless("RepositoryPolicyNotFoundException", this.#ecr.send(new GetRepositoryPolicyCommand({ repositoryName })));
+    const old = await unless(
+      "RepositoryPolicyNotFoundException",
+      this.#ecr.send(new GetRepositoryPolicyCommand({ repositoryName })),
+    );
     const policy = { Version: "2012-10-17", Statement: [], ...JSON.parse(old?.policyText ?? "{}") };
     const statements: { Sid?: string }[] = [policy.Statement].flat();
     if (statements.some((statement) => Bun.deepEquals(statement, ours))) return;
     const Statement = [...statements.filter(({ Sid }) => Sid !== RUNTIME_STATEMENT), ours];
-    await this.#ecr.send(new SetRepositoryPolicyCommand({ repositoryName, policyText: JSON.stringify({ ...policy, Statement }) }));
+    await this.#ecr.send(
+      new SetRepositoryPolicyCommand({ repositoryName, policyText: JSON.stringify({ ...policy, Statement }) }),
+    );
   }
 }

@@ -12,6 +12,8 @@ export interface RunOptions {
   readonly secrets: readonly string[];
   /** Stops the plan after the step that is running. */
   readonly signal?: AbortSignal | undefined;
+  /** How long to wait then for a step that only prepares, such as an upload. Default: not at all. */
+  readonly graceMs?: number | undefined;
 }
 
 export const isNeeded = (step: Step): boolean => step.isNeeded?.() ?? true;
@@ -19,7 +21,9 @@ export const isNeeded = (step: Step): boolean => step.isNeeded?.() ?? true;
 export async function runSteps(steps: readonly Step[], options: RunOptions): Promise<void> {
   const { promise: interruption, reject } = Promise.withResolvers<never>();
   interruption.catch(() => {});
-  options.signal?.addEventListener("abort", () => reject(new UserError("Interrupted")));
+  options.signal?.addEventListener("abort", () =>
+    setTimeout(reject, options.graceMs, new UserError("Interrupted")).unref(),
+  );
   for (const [index, step] of steps.entries()) {
     if (!isNeeded(step)) continue;
     const [done, left] = [steps.slice(0, index).filter(isNeeded), steps.slice(index).filter(isNeeded)];

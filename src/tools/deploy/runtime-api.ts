@@ -32,7 +32,12 @@ interface Response {
 const BORROWED_PATH = /\/2016-08-19\/account-settings\/?$/;
 
 /** `path` goes on from `/runtimes`. */
-export async function callRuntimes(lambda: Lambda, method: "GET" | "POST" | "PUT", path: string, input?: object): Promise<Resource> {
+export async function callRuntimes(
+  lambda: Lambda,
+  method: "GET" | "POST" | "PUT",
+  path: string,
+  input?: object,
+): Promise<Resource> {
   const command = new GetAccountSettingsCommand({});
   let answer = "";
   command.middlewareStack.add(
@@ -58,7 +63,9 @@ export async function callRuntimes(lambda: Lambda, method: "GET" | "POST" | "PUT
   );
   await lambda.send(command).catch(async (error: Error) => {
     if (!/UnknownOperation|Unable to determine service\/operation/.test(`${error.name} ${error.message}`)) throw error;
-    throw new UserError(`Lambda has no customer-managed runtimes in ${await lambda.config.region()}. Use --package=shared, or another --region`);
+    throw new UserError(
+      `Lambda has no customer-managed runtimes in ${await lambda.config.region()}. Use --package=shared, or another --region`,
+    );
   });
   return JSON.parse(answer || "{}");
 }

@@ -1,6 +1,6 @@
 // Publishes Bun as a customer-managed runtime: an image in ECR, a version of it, and an alias that functions follow.
 
-import type { RuntimeConfig } from "@aws-sdk/client-lambda";
+import type { FunctionRuntimeConfig } from "@aws-sdk/client-lambda";
 import type { Image } from "../build/artifacts/image/format.js";
 import { RUNTIME_NAME, runtimeAlias } from "../build/artifacts/runtime-alias.js";
 import type { BuildOptions } from "../build/options.js";
@@ -41,7 +41,7 @@ export class Runtime {
     return runtime;
   }
 
-  get config(): RuntimeConfig {
+  get config(): FunctionRuntimeConfig {
     return { RuntimeArn: this.arn ?? RUNTIME_NAME, RuntimeAlias: this.alias };
   }
 
@@ -67,10 +67,19 @@ export class Runtime {
     const publish = async (): Promise<void> => {
       published = await this.#publishVersion(image, repository.uriOf(image));
     };
-    const pointing = move && this.version ? `Move the runtime's alias ${this.alias} to it` : `Create the runtime's alias ${this.alias}`;
+    const pointing =
+      move && this.version
+        ? `Move the runtime's alias ${this.alias} to it`
+        : `Create the runtime's alias ${this.alias}`;
     return [
-      ...(this.arn ? [] : [{ description: `Create the runtime ${RUNTIME_NAME}`, prepares: true, run: () => this.#create() }]),
-      { description: `Push Bun's image to the ECR repository ${repository.name}, creating it and its policy if needed`, prepares: true, run: push },
+      ...(this.arn
+        ? []
+        : [{ description: `Create the runtime ${RUNTIME_NAME}`, prepares: true, run: () => this.#create() }]),
+      {
+        description: `Push Bun's image to the ECR repository ${repository.name}, creating it and its policy if needed`,
+        prepares: true,
+        run: push,
+      },
       { description: `Publish it as a version of the runtime ${RUNTIME_NAME}`, prepares: true, run: publish },
       { description: pointing, prepares: !move, run: () => this.#pointAlias(published, move) },
     ];
@@ -96,8 +105,13 @@ export class Runtime {
     if (found?.State !== "PENDING_DELETION") return found;
     const restore = `aws lambda-core restore-runtime --runtime-name ${RUNTIME_NAME}`;
     const what = kind === "runtime" ? `The runtime ${RUNTIME_NAME}` : `The runtime's alias ${this.alias}`;
-    const commands = kind === "runtime" ? restore : `${restore} --runtime-alias ${this.alias}\nIf its version was deleted too, first: ${restore} --runtime-version ${found.RuntimeVersion}`;
-    throw new UserError(`${what} is pending deletion, and keeps its name until ${found.PendingDeletionAt}. Use --package=shared, or restore it: ${commands}`);
+    const commands =
+      kind === "runtime"
+        ? restore
+        : `${restore} --runtime-alias ${this.alias}\nIf its version was deleted too, first: ${restore} --runtime-version ${found.RuntimeVersion}`;
+    throw new UserError(
+      `${what} is pending deletion, and keeps its name until ${found.PendingDeletionAt}. Use --package=shared, or restore it: ${commands}`,
+    );
   }
 
   async #create(): Promise<void> {
@@ -151,7 +165,10 @@ export class Runtime {
     let reportedAt = 0;
     for (let attempt = 0; Date.now() - started < READY_WITHIN_MS; attempt++) {
       const found = await this.#read(path);
-      if (!found && mustExist && attempt > 4) throw new UserError(`Lambda refused to create ${what}, as it conflicts with another change to the runtime. Deploy again`);
+      if (!found && mustExist && attempt > 4)
+        throw new UserError(
+          `Lambda refused to create ${what}, as it conflicts with another change to the runtime. Deploy again`,
+        );
       if (found ? !["CREATING", "UPDATING", "DELETING"].includes(found.State ?? "") : !mustExist) return found;
       if (Date.now() - reportedAt > PROGRESS_EVERY_MS) {
         reportedAt = Date.now();

@@ -8,9 +8,15 @@ import type { Deployment } from "./plan.js";
 const WRAPPER = "AWS_LAMBDA_EXEC_WRAPPER";
 
 /** For a deploy that changes an existing function. */
-export function warnOfTakeover({ wanted: { name }, concerns, progress }: Deployment, host: Host, current: Current, replacesCode: boolean): void {
+export function warnOfTakeover(
+  { wanted: { name }, concerns, progress }: Deployment,
+  host: Host,
+  current: Current,
+  replacesCode: boolean,
+): void {
   const stack = stackOf(current);
-  if (stack) concerns.push(`${name} belongs to the CloudFormation stack ${stack}, whose next deploy may undo this one or fail`);
+  if (stack)
+    concerns.push(`${name} belongs to the CloudFormation stack ${stack}, whose next deploy may undo this one or fail`);
   if (!replacesCode || (isOurs(current) && !stack)) return;
   const { Runtime } = host.settings();
   if (hostOf(current) === "managed" && Runtime !== current.Runtime)
@@ -21,15 +27,25 @@ export function warnOfTakeover({ wanted: { name }, concerns, progress }: Deploym
 }
 
 /** What stays on the function, as a deploy removes nothing unasked. */
-export function warnOfLeftovers({ wanted, progress }: Deployment, host: Host, { Environment, Layers = [] }: Current): void {
+export function warnOfLeftovers(
+  { wanted, progress }: Deployment,
+  host: Host,
+  { Environment, Layers = [] }: Current,
+): void {
   const { name, env, unsetEnv } = wanted;
-  const kept = Object.keys(Environment?.Variables ?? {}).filter((it) => !Object.hasOwn(env, it) && !unsetEnv.includes(it));
+  const kept = Object.keys(Environment?.Variables ?? {}).filter(
+    (it) => !Object.hasOwn(env, it) && !unsetEnv.includes(it),
+  );
   if (kept.length > 0)
     progress.note?.(`${name} keeps variables that the settings lack: ${kept.join(", ")}. --unset-env removes one`);
   if (host.kind === "managed") return;
   if (kept.includes(WRAPPER) || Object.hasOwn(env, WRAPPER))
-    progress.warn(`${name} has ${WRAPPER}, which only AWS's own runtimes run. What it starts, such as a tracer, stops working: see docs/tracing.md`);
+    progress.warn(
+      `${name} has ${WRAPPER}, which only AWS's own runtimes run. What it starts, such as a tracer, stops working: see docs/tracing.md`,
+    );
   const adapter = Layers.find(({ Arn = "" }) => Arn.includes(":layer:LambdaAdapterLayer"));
   if (adapter)
-    progress.warn(`${name} has the Lambda Web Adapter's layer, which would take events from bunstrap. Remove ${adapter.Arn} from its layers`);
+    progress.warn(
+      `${name} has the Lambda Web Adapter's layer, which would take events from bunstrap. Remove ${adapter.Arn} from its layers`,
+    );
 }

@@ -37,11 +37,14 @@ export function planUpdate(deployment: Deployment, code: Code, current: Current)
     return { staging: [], steps: [...set(combined(host, named)), ...removals], replacesCode: false };
 
   const replace = codeStep(deployment, code, current);
-  if (host.what.length === 0) return { staging: upload.steps(false), steps: [...set(named), replace, ...removals], replacesCode: true };
+  if (host.what.length === 0)
+    return { staging: upload.steps(false), steps: [...set(named), replace, ...removals], replacesCode: true };
 
   const warnOfGap = (): void => {
     if (!wanted.alias)
-      progress.warn(`${wanted.name} changes its runtime, and may fail for the seconds between two updates. Serve live traffic from an --alias`);
+      progress.warn(
+        `${wanted.name} changes its runtime, and may fail for the seconds between two updates. Serve live traffic from an --alias`,
+      );
   };
   const { first, hasGap } = orderOfChange(hostOf(current), code.host.kind, code.unzippedBytes);
   if (hasGap) warnOfGap();
@@ -92,7 +95,8 @@ function codeFirst({ named, host, code, set, warnOfGap }: Parts): Step[] {
 function codeStep(deployment: Deployment, { upload, architecture }: Code, { SourceKMSKeyArn }: Current): Step {
   const { wanted, lambda } = deployment;
   const input = { FunctionName: wanted.name, Architectures: [architecture], SourceKMSKeyArn };
-  const send = (): Promise<unknown> => upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source })));
+  const send = (): Promise<unknown> =>
+    upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source })));
   return {
     description: `Update the code of ${wanted.name} (${architecture}, ${upload.size})`,
     run: () => change(deployment, send),

@@ -26,7 +26,7 @@ export class Call {
   /** True from the first byte of an answer. */
   answering = false;
   expired = false;
-  readonly #ended = Promise.withResolvers<Outcome>();
+  #onEnd: (outcome: Outcome) => void = () => {};
   readonly #traceId: string;
   #outcome: Outcome | undefined;
   #deadlineMs = 0;
@@ -36,7 +36,9 @@ export class Call {
     this.requestId = options.requestId ?? crypto.randomUUID();
     this.event = event;
     this.options = options;
-    this.ended = this.#ended.promise;
+    this.ended = new Promise((resolve) => {
+      this.#onEnd = resolve;
+    });
     this.#traceId = options.traceId === undefined ? newTraceId() : (options.traceId ?? "");
   }
 
@@ -61,7 +63,7 @@ export class Call {
 
   end(): void {
     clearTimeout(this.#timer);
-    if (this.#outcome) this.#ended.resolve(this.#outcome);
+    if (this.#outcome) this.#onEnd(this.#outcome);
   }
 
   /** Managed Instances send empty headers where others send none. */

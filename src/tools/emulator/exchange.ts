@@ -1,6 +1,7 @@
 // One request to the fake Runtime API, and its reply.
 
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { attempt } from "../../runtime/errors.js";
 import type { Route } from "./faults.js";
 
 /** Go's HTTP server, and so the real API, sends a longer body in chunks. */
@@ -29,7 +30,7 @@ export class Exchange {
     const [, requestId, route] = (request.method === "POST" && ANSWER_PATH.exec(request.url ?? "")) || [];
     this.request = request;
     this.route = (route as Route | undefined) ?? ROUTES[`${request.method} ${request.url}`];
-    this.requestId = requestId;
+    this.requestId = requestId && attempt(() => decodeURIComponent(requestId), requestId);
     this.#response = response;
   }
 

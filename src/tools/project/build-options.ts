@@ -1,9 +1,11 @@
 // From a function's settings to what its build takes.
 
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { checkBunVersion } from "../build/bun-release.js";
 import type { BuildOptions, ProgramOptions } from "../build/options.js";
 import { UserError } from "../user-error.js";
+import { definesAndLoaders } from "./defines-and-loaders.js";
 import { entryAndHandler } from "./entry.js";
 import type { Settings } from "./settings.js";
 
@@ -27,24 +29,30 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
   return { ...programOptions(settings), target, outdir: resolve(outdir), zip, pack, package: packaging, base };
 }
 
-function codeSettings({
-  handler,
-  transport,
-  stream,
-  include,
-  external,
-  bundle,
-  bun,
-  server,
-}: Settings): Omit<ProgramOptions, "entry"> {
-  const both = bundle?.find((name) => external?.includes(name));
-  if (both) throw new UserError(`${both} is named by both --bundle and --external. Keep one`);
+function codeSettings(settings: Settings): Omit<ProgramOptions, "entry"> {
+  const { handler, transport, stream, include, external, bundle, fromLayer, bun, server, plugin, tsconfig } = settings;
+  const places = Object.entries({ bundle, external, "from-layer": fromLayer }).flatMap(([flag, names = []]) =>
+    [...new Set(names)].map((name) => ({ flag, name })),
+  );
+  for (const [name, [first, second]] of Map.groupBy(places, (it) => it.name))
+    if (second) throw new UserError(`${name} is named by both --${first?.flag} and --${second.flag}. Keep one`);
   if (bun) checkBunVersion(bun);
-  return { handler, transport, stream, include, external, bundle, bun, server };
+  return {
+    ...{ handler, transport, stream, include, external, bundle, fromLayer, bun, server },
+    ...definesAndLoaders(settings),
+    plugin: plugin?.map((path) => existing(path, "--plugin")),
+    tsconfig: tsconfig && existing(tsconfig, "--tsconfig"),
+  };
+}
+
+function existing(path: string, flag: string): string {
+  if (existsSync(path)) return resolve(path);
+  throw new UserError(`${flag} ${path} does not exist. Paths are relative to ${process.cwd()}`);
 }
 
 /** For `deploy --runtime`. */
 export function runtimeOptions(settings: Settings): BuildOptions {
-  if (settings.target === "node") throw new UserError("The runtime is Bun. Use --target=bun-linux-x64 or bun-linux-arm64");
+  if (settings.target === "node")
+    throw new UserError("The runtime is Bun. Use --target=bun-linux-x64 or bun-linux-arm64");
   return { ...buildOptions({ ...settings, layer: true }, undefined), base: settings.base };
 }

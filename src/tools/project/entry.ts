@@ -22,14 +22,22 @@ export function findEntry(given: string | undefined): string {
 }
 
 /** The handler may also be written as on Lambda: `src/worker.handler`. */
-export function entryAndHandler(given: string | undefined, handler: string | undefined): { entry: string; handler: string | undefined } {
+export function entryAndHandler(
+  given: string | undefined,
+  handler: string | undefined,
+): { entry: string; handler: string | undefined } {
   const [, stem = "", exported] = /^((?:.*\/)?[^./]+)\.([^/]+)$/.exec(handler ?? "") ?? [];
   const module = exported && moduleAt(stem);
   // Without a folder it can also be a nested export, such as `api.get`, of an entry that exists.
   const namesModule = handler?.includes("/") || (module && !given && !USUAL_ENTRIES.some(existsSync));
   if (!namesModule) return { entry: findEntry(given), handler };
-  if (!module) throw new UserError(`--handler ${handler} names no module. Give the entry file, and --handler the name of its export`);
+  if (!module)
+    throw new UserError(
+      `--handler ${handler} names no module. Give the entry file, and --handler the name of its export`,
+    );
   if (given && findEntry(given) !== realpathSync(module))
-    throw new UserError(`The entry is ${given}, and --handler names ${module}. Give the entry ${module}, with --handler ${exported}`);
+    throw new UserError(
+      `The entry is ${given}, and --handler names ${module}. Give the entry ${module}, with --handler ${exported}`,
+    );
   return { entry: realpathSync(module), handler: exported };
 }

@@ -35,6 +35,17 @@ function savedNames(): string[] {
 
 const savedPath = (name: string): string => join(SAVED, `${name}.json`);
 
+/** In a project of several functions, an event's name begins with its function's key. */
+function savedNamesFor(key: string | undefined): string[] {
+  return savedNames().filter((name) => key === undefined || name === key || name.startsWith(`${key}-`));
+}
+
+export function savedEvents({ key }: ProjectFunction): { name: string; bytes: Uint8Array }[] {
+  return savedNamesFor(key)
+    .map(savedPath)
+    .map((name) => ({ name, bytes: eventBytes(readText(name), name) }));
+}
+
 /** Text in an entry, and the example that it suggests. */
 const SUITED_EXAMPLES: readonly [RegExp, string][] = [
   [/\bDynamoDBStream|\.dynamodb\b/, "dynamodb"],
@@ -49,7 +60,7 @@ const SUITED_EXAMPLES: readonly [RegExp, string][] = [
 
 /** The flags of an event to try the function with. */
 export function sampleEventFlags({ key, settings, displacedEntry }: ProjectFunction): string[] {
-  const saved = savedNames().find((name) => key === undefined || name === key || name.startsWith(`${key}-`));
+  const [saved] = savedNamesFor(key);
   // The saved events are for the project's own entry.
   if (saved && !displacedEntry) return ["--file", savedPath(saved)];
   const source = attempt(() => readText(findEntry(settings.entry)), "");

@@ -1,5 +1,6 @@
 // The functions that a command is about, each with its settings worked out.
 
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../runtime/errors.js";
 import { UserError } from "../user-error.js";
@@ -85,6 +86,8 @@ function keysOf(
   if (named.length > 0) return named;
   const all = Object.keys(functions);
   if (!entry) return all.length > 0 && !flags.command ? all : [undefined];
+  if (all.includes(entry) && !existsSync(entry))
+    throw new UserError(`${entry} is one of the project's functions, and no file. Use --function ${entry}`);
   const owners = all.filter((key) => isSameEntry(entry, stored(key).entry));
   return owners.length === 1 ? owners : [undefined];
 }
@@ -101,7 +104,9 @@ function member<T>(group: Readonly<Record<string, T>> | undefined, name: string,
 
 function merge(...levels: readonly (Project | undefined)[]): Settings {
   const { functions: _, stages: __, ...settings }: Project = Object.assign({}, ...levels);
-  return { ...settings, env: Object.assign({}, ...levels.map((level) => level?.env)) };
+  const merged = (key: "env" | "define" | "loader"): Record<string, string> =>
+    Object.assign({}, ...levels.map((level) => level?.[key]));
+  return { ...settings, env: merged("env"), define: merged("define"), loader: merged("loader") };
 }
 
 function nameOf(project: Project, stage: Level, stageName: string | undefined, key: string | undefined): string {

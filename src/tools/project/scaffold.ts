@@ -29,7 +29,11 @@ const ORDER = exampleText("sqs").replace(/"body": ".*"/, `"body": ${JSON.stringi
 export const TEMPLATES = {
   function: { dependencies: ["typebox"], settings: () => ({ entry: ENTRY }), events: { hello: '{ "name": "Ada" }' } },
   http: { dependencies: ["hono"], settings: () => ({ entry: ENTRY, url: "iam" }), events: { hello: REQUEST } },
-  stream: { dependencies: [], settings: () => ({ entry: ENTRY, url: "iam", stream: true }), events: { hello: REQUEST } },
+  stream: {
+    dependencies: [],
+    settings: () => ({ entry: ENTRY, url: "iam", stream: true }),
+    events: { hello: REQUEST },
+  },
   queue: { dependencies: ["typebox"], settings: () => ({ entry: ENTRY }), events: { hello: ORDER } },
   service: {
     dependencies: ["@aws-sdk/client-sqs", "hono", "typebox"],

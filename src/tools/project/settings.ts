@@ -27,6 +27,11 @@ const Fields = {
   include: Type.Array(Text),
   external: Type.Array(Text),
   bundle: Type.Array(Text),
+  fromLayer: Type.Array(Text),
+  define: Type.Record(Type.String(), Type.String()),
+  loader: Type.Record(Type.String(), Type.String()),
+  plugin: Type.Array(Text),
+  tsconfig: Text,
   zip: Type.Boolean(),
   pack: Type.Boolean(),
   package: Type.Enum(PACKAGINGS),
@@ -135,7 +140,9 @@ function entriesOf(value: unknown, path: string): [string, unknown][] {
 function check(settings: Settings, describe: (key: string) => string): void {
   const [error] = Errors(SettingsSchema, settings);
   if (!error) return;
-  const key = error.instancePath.split("/")[1] ?? "";
+  const [, key = "", inner] = error.instancePath.split("/");
+  if (inner !== undefined && !Array.isArray(Object(settings)[key]))
+    throw new UserError(`${describe(`${key}.${inner}`)} must be a string. Put its value in quotes`);
   const problem = error.keyword === "enum" ? `must be one of: ${error.params.allowedValues.join(", ")}` : error.message;
   const value: unknown = Object(settings)[key];
   const isQuoted =

@@ -43,10 +43,3 @@ export function parseEnvFile(text: string, source: string): VariableValues {
 export function readEnvFile(path: string | undefined): VariableValues {
   return path === undefined ? {} : parseEnvFile(readText(path), path);
 }
-
-/** Collects --env flags. */
-export function addVariable(pair: string, earlier: VariableValues = {}): VariableValues {
-  const [, name, value] = /^([^=\s]+)=(.*)$/s.exec(pair) ?? [];
-  if (name === undefined || value === undefined) throw new UserError("--env takes NAME=value, one for each variable");
-  return { ...earlier, [name]: value };
-}

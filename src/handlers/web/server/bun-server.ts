@@ -1,6 +1,7 @@
 // Starts a `Bun.serve` whose handlers see each request as its client sent it.
 
 import type { Server } from "bun";
+import { lambdaHeaders } from "./lambda-headers.js";
 import { isPortRefused } from "./listeners.js";
 import { VISIT_HEADER, Visit } from "./visit.js";
 
@@ -8,15 +9,18 @@ export type ServeOptions = Readonly<Record<string, unknown>>;
 export type Serve = (options: ServeOptions) => Server<unknown>;
 type Handler = (request: Request, server: Server<unknown>, context?: unknown) => unknown;
 
+/** On a port that several processes share, a request could reach one that knows nothing of its invocation. */
+export const UNSHARED = { reusePort: false };
+
 export function serveVisits(serve: Serve, given: ServeOptions): Server<unknown> {
   // Lambda's timeout is the only one that counts. An error page with the source must never reach a caller.
-  const options = { development: false, ...withVisits(given), idleTimeout: 0, tls: undefined };
+  const options = { development: false, ...withVisits(given), idleTimeout: 0, tls: undefined, ...UNSHARED };
   let server: Server<unknown>;
   try {
     server = serve(options);
   } catch (error) {
     if (!isPortRefused(error)) throw error;
-    server = serve({ ...options, port: 0 });
+    server = serve({ ...options, port: 0, unix: undefined });
   }
   const reload = server.reload.bind(server);
   return Object.defineProperty(server, "reload", { value: (next: ServeOptions) => reload(withVisits(next) as never) });
@@ -45,6 +49,7 @@ function visited(handler: Handler): Handler {
     if (!visit) return handler(request, server);
     const { event, context } = visit.call;
     request.headers.delete(VISIT_HEADER);
+    for (const [name, value] of lambdaHeaders(visit.call)) request.headers.set(name, value);
     Object.defineProperty(request, "url", { value: visit.call.request.url });
     return visit.arrive(() =>
       handler(request, viewOf(server, { event, context, requestIP: () => socketAddress(visit) }), context),

@@ -8,10 +8,12 @@ import { Visit } from "./visit.js";
 
 interface Listener {
   readonly address: Address;
+  /** The port that the server asked for, which another worker may have taken first. */
+  readonly askedPort: number;
   readonly idle: ServerConnection[];
 }
 
-/** Lambda keeps some ports for itself, and sandboxes on a developer's machine share them all. Any other will do. */
+/** Lambda keeps some ports for itself, and workers, like sandboxes on a developer's machine, share them all. Any other will do. */
 export function isPortRefused(error: unknown): boolean {
   return ["EADDRINUSE", "EACCES"].includes(Object(error).code);
 }
@@ -42,14 +44,14 @@ export class Listeners {
   }
 
   #wanted(): Listener | undefined {
-    return [...this.#all].find(({ address }) => "port" in address && address.port === this.#wantedPort);
+    return [...this.#all].find(({ askedPort }) => askedPort === this.#wantedPort);
   }
 
   /** Returns a function that takes it off again. */
-  add(given: Address): () => void {
+  add(given: Address, askedPort: number): () => void {
     // A server on every address takes IPv4 too, and Lambda's loopback may have no IPv6.
     const isAny = "hostname" in given && ["0.0.0.0", "::"].includes(given.hostname);
-    const listener = { address: isAny ? { ...given, hostname: "127.0.0.1" } : given, idle: [] };
+    const listener = { address: isAny ? { ...given, hostname: "127.0.0.1" } : given, askedPort, idle: [] };
     this.#all.add(listener);
     this.#first.resolve();
     return () => void this.#all.delete(listener);

@@ -2,6 +2,8 @@
 
 import type { IncomingMessage, Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { UNSHARED } from "./bun-server.js";
+import { lambdaHeaders } from "./lambda-headers.js";
 import { isPortRefused, type Listeners } from "./listeners.js";
 import { VISIT_HEADER, Visit } from "./visit.js";
 
@@ -10,13 +12,16 @@ export function watchNodeServers(listeners: Listeners): void {
   const { listen } = prototype;
   const watched = new WeakSet<Server>();
   prototype.listen = function (this: Server, ...args: unknown[]): Server {
-    if (!watched.has(this)) watch(this, listeners, () => Reflect.apply(listen, this, [0, "127.0.0.1"]));
+    const hasOptions = typeof args[0] === "object" && args[0] !== null && "port" in args[0];
+    if (hasOptions) args[0] = { ...Object(args[0]), ...UNSHARED };
+    const askedPort = Number(hasOptions ? Object(args[0]).port : args[0]);
+    if (!watched.has(this)) watch(this, listeners, askedPort, () => Reflect.apply(listen, this, [0, "127.0.0.1"]));
     watched.add(this);
     return Reflect.apply(listen, this, args);
   };
 }
 
-function watch(server: Server, listeners: Listeners, listenAnywhere: () => void): void {
+function watch(server: Server, listeners: Listeners, askedPort: number, listenAnywhere: () => void): void {
   const emit = server.emit.bind(server) as (name: string | symbol, ...args: unknown[]) => boolean;
   let hasMoved = false;
   server.emit = (name: string | symbol, ...args: unknown[]): boolean => {
@@ -30,6 +35,7 @@ function watch(server: Server, listeners: Listeners, listenAnywhere: () => void)
       const address = server.address() as AddressInfo | string;
       const remove = listeners.add(
         typeof address === "string" ? { unix: address } : { hostname: address.address, port: address.port },
+        askedPort,
       );
       server.once("close", remove);
     }
@@ -43,6 +49,10 @@ function arrive(request: IncomingMessage, handle: () => boolean): boolean {
   delete request.headers[VISIT_HEADER];
   const at = request.rawHeaders.indexOf(VISIT_HEADER);
   if (at >= 0) request.rawHeaders.splice(at, 2);
+  for (const [name, value] of lambdaHeaders(visit.call)) {
+    request.headers[name] = value;
+    request.rawHeaders.push(name, value);
+  }
   // A connection carries one visit at a time. Frameworks read the client's address and the scheme here.
   Object.defineProperties(request.socket, {
     remoteAddress: { value: visit.clientAddress ?? "127.0.0.1", configurable: true },

@@ -1,5 +1,6 @@
 // A visit as HTTP/1.1. `fetch` would add headers that the client never sent, and undo compression.
 
+import { LAMBDA_HEADERS } from "./lambda-headers.js";
 import { VISIT_HEADER, type Visit } from "./visit.js";
 
 const ABOUT_THE_CONNECTION = [
@@ -13,37 +14,17 @@ const ABOUT_THE_CONNECTION = [
 ];
 
 export function requestBytes(visit: Visit): Buffer {
-  const { request, parts, event, context, invocation } = visit.call;
+  const { request, parts } = visit.call;
   const { host, pathname, search } = new URL(request.url);
   const body = Buffer.from(parts.body ?? "", parts.isBase64Encoded ? "base64" : "utf8");
   const headers = new Map<string, string | undefined>([
     ["x-forwarded-proto", visit.isSecure ? "https" : "http"],
-    ...[...request.headers].filter(([name]) => !ABOUT_THE_CONNECTION.includes(name)),
-    // These come last, so that a client cannot forge them. The two of context are those of AWS's Lambda Web Adapter.
+    ...[...request.headers].filter(([name]) => !ABOUT_THE_CONNECTION.includes(name) && !LAMBDA_HEADERS.includes(name)),
+    // These come last, so that a client cannot forge them.
     ["host", host],
     ["x-forwarded-for", forwardedFor(visit)],
     ["content-length", body.length > 0 || !/^(GET|HEAD)$/.test(request.method) ? String(body.length) : undefined],
     [VISIT_HEADER, visit.id],
-    ["x-amzn-request-context", asciiJson(Object(event).requestContext ?? {})],
-    [
-      "x-amzn-lambda-context",
-      asciiJson({
-        request_id: invocation.requestId,
-        deadline: invocation.deadlineMs,
-        invoked_function_arn: invocation.functionArn,
-        xray_trace_id: invocation.traceId,
-        client_context: invocation.clientContext,
-        identity: invocation.identity,
-        tenant_id: invocation.tenantId,
-        env_config: {
-          function_name: context.functionName,
-          memory: Number(context.memoryLimitInMB),
-          version: context.functionVersion,
-          log_stream: context.logStreamName,
-          log_group: context.logGroupName,
-        },
-      }),
-    ],
   ]);
   let head = `${request.method.replace(/[^\w-]/g, "")} ${pathname}${search} HTTP/1.1\r\n`;
   for (const [name, value] of headers) if (value !== undefined) head += `${name}: ${value}\r\n`;
@@ -55,8 +36,4 @@ function forwardedFor({ call, clientAddress = "" }: Visit): string | undefined {
   const sent = call.request.headers.get("x-forwarded-for") ?? "";
   const isLast = sent.split(",").at(-1)?.trim() === clientAddress;
   return [sent, isLast ? "" : clientAddress.replace(/[^\w.:]/g, "")].filter(Boolean).join(", ") || undefined;
-}
-
-function asciiJson(value: object): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }

@@ -76,13 +76,13 @@ export class ServerConnection {
     this.#response?.resolve(new Response(BODILESS.includes(head.status) ? null : body, init));
   }
 
-  #finish({ headers, body }: ParsedReply): void {
+  #finish({ headers, body, isReusable }: ParsedReply): void {
     if (!this.#body) this.#respond(headers, body);
     else if (body.length > 0) this.#body.enqueue(body);
     this.#body?.close();
     this.#body = undefined;
     // A server can answer before it has read all of the request.
-    if (!this.isOpen || this.#unsent || !headers.keepsAlive) return this.#fail(undefined);
+    if (!this.isOpen || this.#unsent || !isReusable) return this.#fail(undefined);
     this.#socket.resume();
     this.#onFree(this);
   }

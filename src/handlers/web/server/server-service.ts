@@ -5,7 +5,7 @@ import { namedError } from "../../../runtime/errors.js";
 import type { Service } from "../../../runtime/service.js";
 import { isInitWaitedFor } from "../../../runtime/switches.js";
 import { httpService } from "../http-service.js";
-import { type Serve, type ServeOptions, serveVisits } from "./bun-server.js";
+import { type Serve, serveVisits } from "./bun-server.js";
 import { freePort, Listeners } from "./listeners.js";
 import { watchNodeServers } from "./node-server.js";
 
@@ -44,24 +44,26 @@ export async function serverService({ stream, usesNodeHttp, load }: ServerOption
     // node:http is built on Bun.serve, and is watched in its own terms.
     if ("onNodeHTTPRequest" in options) return serve(options);
     const port = options.unix || options.port !== undefined ? options.port : process.env.PORT;
-    return listen(listeners, serveVisits(serve, { ...options, ...methodsOf(options), port }), options.unix);
+    return listen(listeners, serveVisits(serve, { ...options, ...methodsOf(options), port }), Number(port));
   };
   if (usesNodeHttp) watchNodeServers(listeners);
 
+  const late = failWhenLate(listeners);
   const loading = load();
-  const app = await Promise.race([loading, listeners.first.then(() => unrefSleep(LOADING_GRACE_MS))]);
+  const app = await Promise.race([loading, late, listeners.first.then(() => unrefSleep(LOADING_GRACE_MS))]);
   // The race has handled that promise. This one is unhandled, so that a later failure is still a crash.
   void loading.then(() => {});
   // As `bun run` does with such a default export.
   if (app && listeners.isEmpty) Bun.serve(app as never);
-  await listening(listeners);
+  await Promise.race([listening(listeners), late]);
   if (listeners.isAmbiguous) console.warn("Several servers listen, and none on PORT, so the first one gets the events");
   return httpService((call) => listeners.send(call), stream);
 }
 
-function listen(listeners: Listeners, server: Server<unknown>, unix?: ServeOptions["unix"]): Server<unknown> {
-  const hostname = server.hostname === "localhost" ? (Object(server).address?.address ?? "localhost") : server.hostname;
-  const remove = listeners.add(unix ? { unix: String(unix) } : { hostname, port: Number(server.port) });
+function listen(listeners: Listeners, server: Server<unknown>, askedPort = 0): Server<unknown> {
+  const { address } = Object(server);
+  const hostname = server.hostname === "localhost" ? (address?.address ?? "localhost") : server.hostname;
+  const remove = listeners.add(hostname ? { hostname, port: Number(server.port) } : { unix: address }, askedPort);
   const stop = server.stop.bind(server);
   return Object.defineProperty(server, "stop", {
     value(force?: boolean): Promise<void> {
@@ -71,22 +73,30 @@ function listen(listeners: Listeners, server: Server<unknown>, unix?: ServeOptio
   });
 }
 
-async function listening(listeners: Listeners): Promise<void> {
+/** It never resolves, and rejects unless a server listens in time. */
+function failWhenLate(listeners: Listeners): Promise<never> {
   const seconds =
     Number(process.env.BUNSTRAP_LISTEN_TIMEOUT) || LISTEN_WITHIN_S[isInitWaitedFor() ? "waitedFor" : "otherwise"];
-  const idle = Promise.withResolvers<string>();
-  const onIdle = (): void => idle.resolve("The entry has ended, and started no HTTP server");
+  return new Promise((_, reject) => {
+    const fail = (): void =>
+      reject(notListening(`No HTTP server listened within ${seconds} s (see BUNSTRAP_LISTEN_TIMEOUT)`));
+    const timer = setTimeout(fail, seconds * 1000).unref();
+    void listeners.first.then(() => clearTimeout(timer));
+  });
+}
+
+async function listening(listeners: Listeners): Promise<void> {
+  const idle = Promise.withResolvers<void>();
+  const onIdle = (): void => idle.reject(notListening("The entry has ended, and started no HTTP server"));
   process.once("beforeExit", onIdle);
-  const late = unrefSleep(seconds * 1000).then(
-    () => `No HTTP server listened within ${seconds} s (see BUNSTRAP_LISTEN_TIMEOUT)`,
+  await Promise.race([listeners.first, idle.promise]).finally(() => process.off("beforeExit", onIdle));
+}
+
+function notListening(problem: string): Error {
+  return namedError(
+    "Runtime.ServerNotListening",
+    `${problem}. With --server it must call Bun.serve, or listen on a node:http server`,
   );
-  const problem = await Promise.race([listeners.first, idle.promise, late]);
-  process.off("beforeExit", onIdle);
-  if (problem)
-    throw namedError(
-      "Runtime.ServerNotListening",
-      `${problem}. With --server it must call Bun.serve, or listen on a node:http server`,
-    );
 }
 
 function unrefSleep(ms: number): Promise<undefined> {

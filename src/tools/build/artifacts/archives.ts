@@ -43,7 +43,11 @@ export async function archive(
 
   progress.step("Zipping");
   const name = options.entry ? "function.zip" : "layer.zip";
-  const archives = { "layer.zip": layer, [name]: zip(entries, progress), "runtime.tar": await runtimeTar(options, progress) };
+  const archives = {
+    "layer.zip": layer,
+    [name]: zip(entries, progress),
+    "runtime.tar": await runtimeTar(options, progress),
+  };
   return { archives, unzippedBytes };
 }
 

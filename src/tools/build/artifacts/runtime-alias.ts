@@ -9,7 +9,10 @@ import { architectureOf, type BuildOptions, type Progress } from "../options.js"
 /** One runtime serves an account and region. */
 export const RUNTIME_NAME = "bunstrap";
 
-export async function runtimeAlias({ target, bun }: Pick<BuildOptions, "target" | "bun">, progress: Progress): Promise<string> {
+export async function runtimeAlias(
+  { target, bun }: Pick<BuildOptions, "target" | "bun">,
+  progress: Progress,
+): Promise<string> {
   const architecture = architectureOf(target);
   const executable = await Bun.file(await targetBun(bun, architecture, progress)).bytes();
   return `bun-${bun ?? Bun.version}-${architecture}-${bunId(readElf(executable)).toString("hex", 0, 4)}`;

@@ -1,8 +1,7 @@
 // One bundler configuration for the executable, for Node, and for the bundle that runs locally.
 
-import { basename, dirname, join, relative } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
-import { UserError } from "../../user-error.js";
 import { type Installed, packageFolder } from "../dependencies/installed.js";
 import type { ProgramOptions, Target } from "../options.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
@@ -10,12 +9,14 @@ import { type CompiledModules, NO_MODULES } from "./compiled-modules.js";
 import { followCreatedRequire } from "./created-require.js";
 import { nameDefaultExport } from "./default-name.js";
 import { forwarders } from "./forwarders.js";
+import { layerImports } from "./layers.js";
+import { addedLoaders, bunLoaders } from "./loaders.js";
 import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
 import { amendmentsOf, RUNTIME_SIGNS } from "./needs.js";
 import { ownSource, ownSpecifier } from "./own-source.js";
 import { markInstalled, nothingSeen, packageResolution } from "./resolution.js";
+import { adapted } from "./user-plugins.js";
 
-const SHOWN_PROBLEMS = 3;
 const SWITCHES = [
   "BUNSTRAP_FETCHES",
   "BUNSTRAP_SCRIPTS",
@@ -31,6 +32,9 @@ export interface Recipe {
   readonly target: Target | undefined;
   readonly isShipped: (found: Installed) => boolean;
   readonly isIncluded: (file: string) => boolean;
+  readonly plugins?: readonly BunPlugin[];
+  /** The entry's path in the task root, if it is shipped and not bundled. */
+  readonly shippedEntry?: string | undefined;
   /** Undefined for a draft. */
   readonly known?: Known;
 }
@@ -67,13 +71,18 @@ export function bundle(recipe: Recipe, config: Partial<BuildConfig>, seen = noth
     sourcemap: "linked",
     metafile: true,
     env: "disable",
+    loader: bunLoaders(options.loader),
+    ...(options.tsconfig && { tsconfig: options.tsconfig }),
     throw: false,
     plugins: entry
       ? [
           known?.compiled.plugin ?? NO_MODULES,
           forwarders,
-          entryLoader(entry, Boolean(known && options.unbundled)),
+          entryLoader(entry, recipe),
           ownSource(false),
+          ...(recipe.plugins ?? []).map((plugin) => adapted(plugin, !known)),
+          addedLoaders(options.loader),
+          layerImports(options.fromLayer ?? [], target),
           packageResolution(recipe.isShipped, isForNode, seen),
           amendments(recipe),
         ]
@@ -93,6 +102,8 @@ export function bundle(recipe: Recipe, config: Partial<BuildConfig>, seen = noth
       ...Object.fromEntries(SWITCHES.map((name) => [name, String(known?.switches[name] ?? true)])),
       BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
+      BUNSTRAP_FROM_LAYER: JSON.stringify(options.fromLayer ?? []),
+      ...options.define,
       ...config.define,
     },
   });
@@ -103,17 +114,28 @@ export function isEntryLoader(path: string): boolean {
 }
 
 /** A file that a plugin resolves loses its tsconfig.json, so a stand-in beside the entry imports it. */
-function entryLoader(entry: string, isUnbundled: boolean): BunPlugin {
+function entryLoader(entry: string, recipe: Recipe): BunPlugin {
   return {
     name: "the user's entry",
     setup(build) {
       build.onResolve({ filter: /^bunstrap:entry$/ }, () => ({ path: join(dirname(entry), ENTRY_LOADER) }));
-      const contents = isUnbundled
-        ? `import { loadFromDisk } from ${ownSpecifier("bootstrap/unbundled.ts")}; export const loadEntry = () => loadFromDisk(${JSON.stringify(entry)});`
-        : `export const loadEntry = () => import(${JSON.stringify(`./${basename(entry)}`)});`;
-      build.onLoad({ filter: /\.bunstrap-entry\.js$/ }, () => ({ contents, loader: "js" }));
+      build.onLoad({ filter: /\.bunstrap-entry\.js$/ }, () => ({
+        contents: entryLoaderText(entry, recipe),
+        loader: "js",
+      }));
     },
   };
+}
+
+function entryLoaderText(entry: string, { options, known, shippedEntry }: Recipe): string {
+  const text = JSON.stringify;
+  if (known && options.unbundled)
+    return `import { loadFromDisk } from ${ownSpecifier("bootstrap/unbundled.ts")};
+      export const loadEntry = () => loadFromDisk(${text(entry)}, ${text(options.plugin ?? [])});`;
+  const load = shippedEntry
+    ? `bunstrapTask.runAsMain(${text(shippedEntry)})`
+    : `import(${text(`./${basename(entry)}`)})`;
+  return `export const loadEntry = () => ${load};`;
 }
 
 /** What the user's own modules need in order to mean in the bundle what they meant as files. */
@@ -143,20 +165,4 @@ function amendments(recipe: Recipe): BunPlugin {
       });
     },
   };
-}
-
-export function failure({ logs }: BuildOutput): UserError {
-  const problems = logs.filter((log) => log.level === "error").map(describeProblem);
-  const more = problems.length > SHOWN_PROBLEMS ? [`and ${problems.length - SHOWN_PROBLEMS} more`] : [];
-  return new UserError([...problems.slice(0, SHOWN_PROBLEMS), ...more].join("\n"));
-}
-
-export function placeOf({ position }: BuildMessage | ResolveMessage): string {
-  return position ? `${relative(".", position.file)}:${position.line}:${position.column}: ` : "";
-}
-
-function describeProblem(log: BuildMessage | ResolveMessage): string {
-  if (!("specifier" in log)) return placeOf(log) + log.message;
-  const advice = /^[./]/.test(log.specifier) ? "Check the path" : "Install the package";
-  return `${placeOf(log)}cannot find "${log.specifier}". ${advice}`;
 }

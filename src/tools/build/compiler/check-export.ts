@@ -2,24 +2,33 @@
 
 import { basename, dirname, join, relative } from "node:path";
 import { UserError } from "../../user-error.js";
-import { exportsOf, readSource } from "../dependencies/module-facts.js";
 import { moduleAt } from "../dependencies/installed.js";
+import { exportsOf, readSource } from "../dependencies/module-facts.js";
 import type { Progress } from "../options.js";
 import { calleeName, nodesOf, type Visited } from "../syntax.js";
 import type { OwnModule, Subject } from "./check-own-code.js";
 
 export function checkExport(
-  { entry, handler }: Subject["options"],
+  { entry, handler, server }: Subject["options"],
   own: readonly OwnModule[],
   progress: Progress,
 ): void {
+  if (["entry", "routes", "assets"].every((name) => exportsOf(entry).includes(name)))
+    throw new UserError(
+      `${relative(".", entry)} is a React Router build, which starts no server. Write a server entry that imports it, as docs/http.md shows, and build that with --server`,
+    );
+  if (server) return;
   const source = readSource(entry);
   const nodes = nodesOf(source, entry);
   const [first = "handler", second] = handler?.split(".") ?? [];
   const exports = exportsOf(entry);
   const namesModule = second !== undefined && !exports.includes(first);
   const wanted = namesModule && first === basename(entry).split(".")[0] ? second : first;
-  const other = namesModule && wanted === first && !new RegExp(`\\b${RegExp.escape(first)}\\b`).test(source) && moduleAt(join(dirname(entry), first));
+  const other =
+    namesModule &&
+    wanted === first &&
+    !new RegExp(`\\b${RegExp.escape(first)}\\b`).test(source) &&
+    moduleAt(join(dirname(entry), first));
   if (other)
     throw new UserError(
       `--handler names an export of the entry, and ${relative(".", entry)} has no "${first}". For the other module, use: ${relative(".", other)} --handler ${second}`,

@@ -12,7 +12,7 @@ import { importsOf } from "../dependencies/module-facts.js";
 import { filesUnder, isInside, type TaskFiles } from "../dependencies/task-files.js";
 import type { ProgramOptions, Progress, Target } from "../options.js";
 import { calleeName, literalOf, type Visited } from "../syntax.js";
-import { placeOf } from "./bundle.js";
+import { placeOf } from "./problems.js";
 
 export interface Subject {
   readonly options: ProgramOptions & { readonly entry: string };
@@ -79,7 +79,7 @@ function checkDataFiles(module: OwnModule, { options, files, draft }: Subject, p
     if (!isInside(process.cwd(), place) || isInside(place, path) || !existsSync(place) || /node_modules/.test(place))
       continue;
     const inside = statSync(place).isDirectory()
-      ? filesUnder(place, ["node_modules"]).map((name) => join(place, name))
+      ? filesUnder(place, (name) => name === "node_modules").map((name) => join(place, name))
       : [place];
     if (inside.length > 0 && !inside.some(isProvided))
       progress.warn(

@@ -1,7 +1,8 @@
 // Finds, at build time, what would only fail once deployed.
 
-import { readFileSync } from "node:fs";
-import { relative } from "node:path";
+import { isUtf8 } from "node:buffer";
+import { existsSync, readFileSync } from "node:fs";
+import { extname, relative } from "node:path";
 import { UserError } from "../../user-error.js";
 import { glibcProblem, isNative } from "../dependencies/addons.js";
 import { isCode, packageFolder } from "../dependencies/installed.js";
@@ -15,9 +16,10 @@ export async function checkBundle(subject: Subject, progress: Progress): Promise
   const own = [...subject.draft.modules]
     .filter(([path]) => !packageFolder(path) && isCode(path))
     .map(([path, code]): OwnModule => ({ path, code, nodes: nodesOf(code, "bundled.js") }));
-  if (!subject.options.server) checkExport(subject.options, own, progress);
+  checkExport(subject.options, own, progress);
   checkAddons(subject, progress);
   checkIncluded(subject, progress);
+  checkAssets(subject, progress);
   for (const module of own) checkOwnModule(module, subject, progress);
   // A framework's build output is no code of the user's to mend.
   if (!subject.options.server) await checkComputedImports(own, subject, progress);
@@ -55,4 +57,17 @@ function checkIncluded({ files, included, draft }: Subject, progress: Progress):
     progress.warn(
       `${relative(".", twice)} is in the bundle, and an included file imports it too. Each gets a copy, with variables of its own`,
     );
+}
+
+/** Other bundlers' users expect the text of such a file. A path to a picture or to WebAssembly is what they mean. */
+function checkAssets({ draft }: Subject, progress: Progress): void {
+  const texts = draft.assets.filter(
+    (path) => existsSync(path) && !packageFolder(path) && isUtf8(readFileSync(path)) && !path.endsWith(".svg"),
+  );
+  for (const [extension, [path = ""]] of Map.groupBy(texts, extname)) {
+    const [result, loader] = extension === ".html" ? ["a page for Bun.serve", "html"] : ["its path", "file"];
+    progress.warn(
+      `Importing ${relative(".", path)} gives ${result}, and not its text. For the text, add --loader ${extension}=text, or import it with { type: "text" }. --loader ${extension}=${loader} keeps it as it is`,
+    );
+  }
 }

@@ -1,15 +1,16 @@
 // From an entry to its code and the files beside it: drafts decide where each package goes, then all is compiled.
 
 import { readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { Shipping } from "../dependencies/choose.js";
 import type { Draft } from "../dependencies/draft.js";
 import { followIncluded } from "../dependencies/included-code.js";
 import { filesOf, isCode, packageFolder, sourcesOf } from "../dependencies/installed.js";
 import { placePackages } from "../dependencies/place.js";
-import { shippedModules } from "../dependencies/shipped-modules.js";
+import { selfContainedOutput } from "../dependencies/self-contained.js";
+import { checkInstalled, shippedModules } from "../dependencies/shipped-modules.js";
 import { summary } from "../dependencies/summary.js";
-import { includedFiles, type TaskFiles } from "../dependencies/task-files.js";
+import { includedFiles, sourceAndPlace, type TaskFiles } from "../dependencies/task-files.js";
 import { architectureOf, type Progress } from "../options.js";
 import type { Recipe } from "./bundle.js";
 import { checkBundle } from "./checks.js";
@@ -22,6 +23,7 @@ import { pageGroups } from "./page-groups.js";
 import type { Compiled, CompilerInput } from "./run-compiler.js";
 import { Scripts } from "./scripts.js";
 import { stubSloppyModules } from "./sloppy-modules.js";
+import { loadPlugins } from "./user-plugins.js";
 
 export async function compileLayer(
   { options, target, scratch, outdir, executablePath }: CompilerInput,
@@ -42,8 +44,12 @@ export async function compileLayer(
 
 export async function compileFunction(entry: string, input: CompilerInput, progress: Progress): Promise<Compiled> {
   const { options, target, scratch, outdir, executablePath } = input;
-  const named = includedFiles(options.include ?? [], options.server ? undefined : entry, outdir);
-  const included = followIncluded(named);
+  const output = options.server ? selfContainedOutput(entry, outdir) : undefined;
+  const named = new Map([
+    ...(output?.files ?? []),
+    ...includedFiles(options.include ?? [], options.server ? undefined : entry, outdir),
+  ]);
+  const included = followIncluded(named, output?.folder);
   const includedPaths = new Set(included.files.values());
   const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
   const recipe: Recipe = {
@@ -51,19 +57,31 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
     target,
     isShipped: (it) => shipping.isShipped(it),
     isIncluded: (file) => named.values().some((path) => path === file),
+    plugins: await loadPlugins(options.plugin),
+    shippedEntry: output?.entry,
   };
-  await shipping.begin(included.imports);
+  await shipping.begin(included.imports, output?.packages);
   const draft = await settledDraft(recipe, shipping);
   const packages = placePackages(shipping.roots, shipping, shipping.destination, scratch);
   const files: TaskFiles = new Map([...included.files, ...packages.files]);
   await checkBundle({ options: { ...options, entry }, draft, files, included, target }, progress);
 
-  const shipped = shippedModules({ ...packages, files }, shipping.entries, included.serverModules);
-  const scripts = await Scripts.for(target);
+  const shipped = shippedModules({ ...packages, files }, [
+    ...(output ? [output.entry] : []),
+    ...shipping.entries,
+    ...included.serverModules,
+  ]);
+  checkInstalled(shipped, shipping.entries, options.fromLayer ?? []);
+  const scripts = await Scripts.for(target, options.define);
   const stubs = stubSloppyModules(draft, recipe, scripts);
   // Node, and a debugger, load the files themselves.
   const isCompiled = target !== "node" && !options.unbundled;
-  const compiled = await compileModules(isCompiled ? shipped : [], scripts, codeFolderOf(target, scratch));
+  const compiled = await compileModules(
+    isCompiled ? shipped : [],
+    scripts,
+    codeFolderOf(target, scratch),
+    options.fromLayer ?? [],
+  );
   const groups = pageGroups(draft, packages.files.size > 0);
   const switches = {
     ...runtimeSigns(draft, shipping, includedPaths),
@@ -76,9 +94,15 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
   return {
     code: await emit({ ...recipe, known }, { folder: scratch, scripts, executablePath }),
     files: [...files],
-    sources: sourcesOfBuild(draft, shipping, includedPaths, options.include ?? []),
+    sources: [...sourcesOfBuild(draft, shipping, includedPaths, options.include ?? []), ...(options.plugin ?? [])],
     groups,
-    notes: [...summary(shipping, draft, files), ...(target === "node" ? [] : tuningNotes(draft, files))],
+    notes: [
+      ...(output
+        ? [`${relative(".", output.folder) || "This folder"} is a framework's output, and is shipped whole`]
+        : []),
+      ...summary(shipping, draft, files),
+      ...(target === "node" ? [] : tuningNotes(draft, files)),
+    ],
     hasScripts: scripts.haveBytecode && !scripts.isEmpty,
   };
 }
@@ -109,7 +133,9 @@ function sourcesOfBuild(
   patterns: readonly string[],
 ): string[] {
   // A new file in such a folder would be included too.
-  const folders = [...included].filter((path) => !patterns.some((it) => resolve(it) === path)).map(dirname);
+  const folders = [...included]
+    .filter((path) => !patterns.some((it) => resolve(sourceAndPlace(it)[0]) === path))
+    .map(dirname);
   const workspaces = [...shipping.graph.keys()].filter((folder) => !packageFolder(folder));
   const ofWorkspaces = workspaces.flatMap((folder) => filesOf(folder).map((file) => resolve(folder, file)));
   return [...new Set([...draft.inputs, ...included, ...folders, ...ofWorkspaces])];

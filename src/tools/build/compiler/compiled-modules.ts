@@ -4,6 +4,7 @@
 import { isBuiltin } from "node:module";
 import { basename, join } from "node:path";
 import type { BunPlugin } from "bun";
+import { isFromLayer } from "../../../runtime/layer-names.js";
 import { IMPORT_IN_TEXT } from "../dependencies/hazards.js";
 import { exportsOf, loaderOf, readSource } from "../dependencies/module-facts.js";
 import type { Link, ShippedModule } from "../dependencies/shipped-modules.js";
@@ -37,13 +38,14 @@ export async function compileModules(
   shipped: readonly ShippedModule[],
   scripts: Scripts,
   codeFolder: string,
+  fromLayer: readonly string[],
 ): Promise<CompiledModules> {
   const modules = new Map(shipped.map((module) => [module.name, module]));
   const table: Table = { scripts: {}, esModules: {} };
   /** From a path that exists only for the bundler to its text. */
   const texts = new Map<string, string>();
   const facades = new Map<string, Facade>();
-  const compiled = shipped.filter(canBeCompiled);
+  const compiled = shipped.filter((module) => canBeCompiled(module, fromLayer));
   const labels = new Map(compiled.map(({ name }, index) => [name, numbered(name, index)]));
 
   function pathOf({ target = "" }: Link, names: readonly string[], importer: ShippedModule): string {
@@ -79,12 +81,15 @@ export async function compileModules(
   };
 }
 
-function canBeCompiled({ source, name, isEsModule, links }: ShippedModule): boolean {
+function canBeCompiled({ source, name, isEsModule, links }: ShippedModule, fromLayer: readonly string[]): boolean {
   // Code that is made from text imports relative to the module that made it, which must then be the real file.
   if (IMPORT_IN_TEXT.test(readSource(source))) return false;
   if (!isEsModule) return /\.c?js$/.test(name);
   // Loaded from its file, it fails with Bun's own error for a missing module.
-  return links.every(({ isStatement, target, specifier }) => !isStatement || target || isBuiltin(specifier));
+  return links.every(
+    ({ isStatement, target, specifier }) =>
+      !isStatement || target || isBuiltin(specifier) || isFromLayer(specifier, fromLayer),
+  );
 }
 
 function requiredBy({ links }: ShippedModule): Record<string, string> {

@@ -1,14 +1,15 @@
 // A readable trial bundle, which shows what the function really uses before it is compiled.
 
-import { relative, resolve } from "node:path";
+import { parse, relative, resolve } from "node:path";
 import type { BuildMetafile, BuildOutput } from "bun";
 import { isOurs } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { Draft } from "../dependencies/draft.js";
-import { packageFolder } from "../dependencies/installed.js";
+import { isCode, packageFolder } from "../dependencies/installed.js";
 import type { Import } from "../dependencies/module-facts.js";
-import { bundle, failure, isEntryLoader, type Recipe } from "./bundle.js";
+import { bundle, isEntryLoader, type Recipe } from "./bundle.js";
 import { realPathOf, VIRTUAL_HOME } from "./own-source.js";
+import { adviceForMissingPackage, failure } from "./problems.js";
 import { nothingSeen, withoutMark } from "./resolution.js";
 
 export async function makeDraft(recipe: Recipe): Promise<Draft> {
@@ -23,6 +24,7 @@ export async function makeDraft(recipe: Recipe): Promise<Draft> {
       inputs: [],
       modules: new Map(),
       followed: new Map(),
+      assets: [],
       imports: seen.imports,
       unbundlable,
       problem: failure(built),
@@ -35,13 +37,16 @@ export async function makeDraft(recipe: Recipe): Promise<Draft> {
   const eager = loadedAtStart(metafile, recipe.options.entry ?? "");
   const fatal = missing.find(({ importer }) => eager.has(importer));
   if (fatal)
-    throw new UserError(`${relative(".", fatal.importer)}: cannot find "${fatal.specifier}". Install the package`);
+    throw new UserError(
+      `${relative(".", fatal.importer)}: cannot find "${fatal.specifier}". ${adviceForMissingPackage()}`,
+    );
   return {
     inputs: Object.keys(metafile.inputs)
       .map((path) => resolve(path))
       .filter(isTheirs),
     modules,
     followed: followedImports(metafile),
+    assets: unaskedAssets(metafile, modules, recipe.options.loader ?? {}),
     imports: seen.imports,
     // The bundler would lift such an import to where it fails the whole function.
     unbundlable: [...seen.unbundlable, ...missing.map(({ importer }) => importer)],
@@ -74,6 +79,16 @@ async function modulesOf({ outputs }: BuildOutput, { inputs }: BuildMetafile): P
     }
   }
   return modules;
+}
+
+function unaskedAssets({ inputs }: BuildMetafile, modules: ReadonlyMap<string, string>, loaders: object): string[] {
+  const imported = Object.values(inputs).flatMap(({ imports }) => imports.filter((it) => !it.with && !it.external));
+  return [...new Set(imported.map(({ path }) => resolve(path)))].filter((path) => {
+    const { name, ext } = parse(path);
+    const code = modules.get(path) ?? "";
+    const isPath = new RegExp(`"\\./${RegExp.escape(name)}-\\w{8}${RegExp.escape(ext)}"`).test(code);
+    return !(ext in loaders) && !isCode(path) && (isPath || (ext === ".html" && code.includes("__jsonParse")));
+  });
 }
 
 function followedImports({ inputs }: BuildMetafile): Map<string, Import[]> {

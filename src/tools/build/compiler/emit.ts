@@ -3,7 +3,8 @@
 import { join, relative } from "node:path";
 import type { BuildConfig } from "bun";
 import type { Target } from "../options.js";
-import { bundle, failure, type Recipe } from "./bundle.js";
+import { bundle, type Recipe } from "./bundle.js";
+import { failure } from "./problems.js";
 import type { Scripts } from "./scripts.js";
 
 /** A folder of its own, so that as in an executable, a relative path leads to no shipped file. */

@@ -1,4 +1,4 @@
-// The same program as the executable's, for this machine's own Bun. It builds in a blink.
+// The function for this machine's own Bun: the same modules as in the executable, without bytecode.
 
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
@@ -6,6 +6,7 @@ import { scratchFolder } from "../../scratch.js";
 import { hostBun } from "../bun-release.js";
 import { copyInto } from "../dependencies/task-files.js";
 import type { ProgramOptions, Progress } from "../options.js";
+import { bunLoaders } from "./loaders.js";
 import { BUN_FLAGS, runCompiler } from "./run-compiler.js";
 
 export interface LocalBundle extends Disposable {
@@ -27,11 +28,10 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
     };
     const { code, files, sources } = await runCompiler(task, progress);
     copyInto(scratch.path, new Map(files));
-    const tsconfig = existsSync("tsconfig.json") ? [`--tsconfig-override=${resolve("tsconfig.json")}`] : [];
     const command = [
       await hostBun(options.bun, progress),
       ...BUN_FLAGS,
-      ...(inspect ? [inspect, ...tsconfig] : []),
+      ...(inspect ? [inspect, ...flagsForUnbundled(options)] : []),
       join(scratch.path, code[0] as string),
     ];
     return { command, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
@@ -39,4 +39,13 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
     scratch[Symbol.dispose]();
     throw error;
   }
+}
+
+/** What the bundler would have done, Bun itself must do. */
+function flagsForUnbundled({ tsconfig = resolve("tsconfig.json"), define = {}, loader }: ProgramOptions): string[] {
+  return [
+    ...(existsSync(tsconfig) ? [`--tsconfig-override=${tsconfig}`] : []),
+    ...Object.entries(define).map(([name, code]) => `--define=${name}=${code}`),
+    ...Object.entries(bunLoaders(loader)).map(([extension, name]) => `--loader=${extension}:${name}`),
+  ];
 }

@@ -4,6 +4,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { cached } from "../../cache.js";
+import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import { hostBun, targetBun } from "../bun-release.js";
 import type { GroupName } from "../executable/groups.js";
@@ -45,7 +46,11 @@ export type CompilerMessage =
   | { readonly problem: string };
 
 /** A function must not depend on stray files or on installs at run time, and neither must its build. */
-export const BUN_FLAGS = ["--no-install", "--no-env-file"];
+export const BUN_FLAGS = [
+  "--no-install",
+  "--no-env-file",
+  `--config=${join(PACKAGE_ROOT, "src/tools/no-settings.toml")}`,
+];
 
 export async function runCompiler(task: CompilerTask, progress: Progress): Promise<Compiled> {
   const { options, target } = task;

@@ -7,8 +7,11 @@ import { Script } from "node:vm";
 import { attempt } from "../../../runtime/errors.js";
 import { profiledBuns } from "../executable/profile.js";
 import { SCRIPTS_FOLDER, scriptFile } from "../executable/scripts.js";
-import type { Target } from "../options.js";
+import type { ProgramOptions, Target } from "../options.js";
 import { applyEdits, type Edit, isDynamicImport, nodesOf, replace } from "../syntax.js";
+import { withDefines } from "./defines.js";
+
+type Defines = ProgramOptions["define"];
 
 export interface ScriptSource {
   readonly source: string;
@@ -21,8 +24,8 @@ export interface ScriptSource {
 /** Takes the place of the keyword `import`, and is as long, so that no column moves. */
 const IMPORT = "$mport";
 
-export function scriptText({ source, label, links = {} }: ScriptSource): string {
-  const body = `function(exports,require,module,__filename,__dirname){${withOwnImport(source)}\n}`;
+export function scriptText({ source, label, links = {} }: ScriptSource, defines: Defines): string {
+  const body = `function(exports,require,module,__filename,__dirname){${withOwnImport(withDefines(source, defines))}\n}`;
   const url = label.replace(/[\s"']/g, encodeURIComponent);
   return `(function(){arguments[2].exports=[${IMPORT}=>${body},${JSON.stringify(links)}]})\n//# sourceURL=${url}`;
 }
@@ -40,16 +43,18 @@ export class Scripts {
   /** Bytecode needs a Bun whose executables we know. Otherwise a script is parsed when it loads. */
   readonly haveBytecode: boolean;
   readonly #files: (string | Buffer)[] = [];
-  #bytecodeMark: Buffer | undefined;
+  readonly #defines: Defines;
+  readonly #bytecodeMark: Buffer | undefined;
 
-  private constructor(haveBytecode: boolean) {
-    this.haveBytecode = haveBytecode;
+  private constructor(defines: Defines, bytecodeMark: Buffer | undefined) {
+    this.haveBytecode = bytecodeMark !== undefined;
+    this.#defines = defines;
+    this.#bytecodeMark = bytecodeMark;
   }
 
-  static async for(target: Target | undefined): Promise<Scripts> {
-    const scripts = new Scripts(target !== undefined && target !== "node" && profiledBuns().includes(Bun.version));
-    if (scripts.haveBytecode) scripts.#bytecodeMark = await bytecodeMark();
-    return scripts;
+  static async for(target: Target | undefined, defines: Defines): Promise<Scripts> {
+    const takesBytecode = target !== undefined && target !== "node" && profiledBuns().includes(Bun.version);
+    return new Scripts(defines, takesBytecode ? await bytecodeMark() : undefined);
   }
 
   get isEmpty(): boolean {
@@ -58,7 +63,7 @@ export class Scripts {
 
   /** Returns its number. Undefined if it is no plain JavaScript, and so must be left to Bun. */
   add(given: ScriptSource): number | undefined {
-    const text = scriptText(given);
+    const text = scriptText(given, this.#defines);
     const parsed = attempt(() => new Script(text), undefined);
     if (!parsed) return undefined;
     return this.#files.push(this.#bytecodeMark ? scriptFile(text, bytecodeOf(parsed, this.#bytecodeMark)) : text) - 1;

@@ -1,6 +1,7 @@
 // A bundle is an ES module, so all in it is strict. CommonJS that does not ask for that mode keeps its
 // place in the bundle as a stub, which hands its imports to a script.
 
+import { existsSync } from "node:fs";
 import { relative } from "node:path";
 import type { Draft } from "../dependencies/draft.js";
 import { type Import, importsOf, isEsModule, readSource } from "../dependencies/module-facts.js";
@@ -12,13 +13,17 @@ import { type Scripts, scriptText } from "./scripts.js";
 export function stubSloppyModules(draft: Draft, recipe: Recipe, scripts: Scripts): Map<string, string> {
   const stubs = new Map<string, string>();
   for (const path of draft.modules.keys()) {
-    if (!/\.c?js$/.test(path) || asksForStrictMode(readSource(path)) || isEsModule(path)) continue;
+    // A plugin's module may have no file.
+    if (!/\.c?js$/.test(path) || !existsSync(path) || asksForStrictMode(readSource(path)) || isEsModule(path)) continue;
     const source = amendOwnModule(readSource(path), path, recipe);
     const script = { source, label: relative(".", path).replaceAll("\\", "/") };
     const index = scripts.add(script);
     if (index === undefined) continue;
     // Node gets one module, with the text in it.
-    const load = recipe.target === "node" ? `evaluate(${JSON.stringify(scriptText(script))})` : `script(${index})`;
+    const load =
+      recipe.target === "node"
+        ? `evaluate(${JSON.stringify(scriptText(script, recipe.options.define))})`
+        : `script(${index})`;
     // Where one of these is shipped, the bundler reports the path that leads past Bun's own.
     const standIns = importsOf(path).filter(({ specifier }) => BUN_STAND_INS.includes(specifier));
     stubs.set(path, stubOf(source, [...(draft.followed.get(path) ?? []), ...standIns], `bunstrapTask.${load}`));

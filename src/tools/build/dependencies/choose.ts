@@ -2,6 +2,7 @@
 // shipped in node_modules, with all that it loads, and no package is in both.
 
 import { dirname } from "node:path";
+import { isFromLayer } from "../../../runtime/layer-names.js";
 import { UserError } from "../../user-error.js";
 import type { ProgramOptions } from "../options.js";
 import type { Draft, PackageImport } from "./draft.js";
@@ -18,6 +19,7 @@ import {
   scopeOf,
 } from "./installed.js";
 import { placeAtTop } from "./place.js";
+import { suits } from "./platforms.js";
 import { type Destination, entriesOfPackage, type Graph, trace } from "./trace.js";
 
 /** Whatever loads one of these is a tracer. */
@@ -43,7 +45,7 @@ export class Shipping {
   #ofIncluded: readonly PackageImport[] = [];
   #ofDraft: readonly PackageImport[] = [];
 
-  constructor(options: ProgramOptions, destination: Omit<Destination, "isWanted">) {
+  constructor(options: ProgramOptions, destination: Pick<Destination, "architecture" | "progress">) {
     this.#options = options;
     // The bundler never reads an --external package, so it is assumed to be one that does.
     this.#loadsByName = Boolean(options.external?.length);
@@ -52,7 +54,11 @@ export class Shipping {
     // A production install would not have it. A project that lists everything for development tells us nothing.
     const isTool = (name: string): boolean =>
       name in devDependencies && !(name in dependencies) && Object.keys(dependencies).some((it) => it !== "bunstrap");
-    this.destination = { ...destination, isWanted: ({ name, folder }) => this.#imported.has(folder) || !isTool(name) };
+    this.destination = {
+      ...destination,
+      fromLayer: options.fromLayer ?? [],
+      isWanted: ({ name, folder }) => this.#imported.has(folder) || !isTool(name),
+    };
   }
 
   /** The packages at the top of node_modules. */
@@ -71,12 +77,16 @@ export class Shipping {
     return [...this.#ofIncluded, ...this.#ofDraft].filter(({ folder }) => this.graph.has(folder));
   }
 
-  /** Takes in what `--external` names, and the packages that included files import. */
-  async begin(ofIncluded: readonly PackageImport[]): Promise<void> {
+  /** Takes in what `--external` names, the packages that included files import, and those of a framework's output. */
+  async begin(ofIncluded: readonly PackageImport[], ofOutput: readonly Installed[] = []): Promise<void> {
+    const { architecture, fromLayer } = this.destination;
+    const isLeftOut = (found: Installed): boolean =>
+      architecture !== undefined && (isFromLayer(found.name, fromLayer) || !suits(found, architecture));
+    for (const found of ofOutput.filter((it) => !isLeftOut(it))) this.#name(found, "is part of the framework's output");
     for (const name of this.#options.external?.filter((name) => name !== "*") ?? [])
       this.#name({ name, folder: requirePackage(name, this.#from) }, "--external");
-    this.#ofIncluded = ofIncluded;
-    for (const found of ofIncluded) {
+    this.#ofIncluded = ofIncluded.filter((it) => !isLeftOut(it));
+    for (const found of this.#ofIncluded) {
       this.#imported.add(found.folder);
       this.#ship(found, "is imported by an included file");
     }
@@ -123,11 +133,11 @@ export class Shipping {
 
   /** Whether an import of this package is left to run time. */
   isShipped({ name, folder }: Installed): boolean {
-    return this.graph.has(folder) && !this.#options.bundle?.includes(name);
+    return this.graph.has(folder) && !this.#mustBundle(name);
   }
 
   #ship({ name, folder }: Installed, reason: string): void {
-    if (!this.reasons.has(folder) && !this.#options.bundle?.includes(name)) this.reasons.set(folder, { name, reason });
+    if (!this.reasons.has(folder) && !this.#mustBundle(name)) this.reasons.set(folder, { name, reason });
   }
 
   #name(found: Installed, reason: string): void {
@@ -189,6 +199,10 @@ export class Shipping {
       if (tracers.has(found.folder)) this.#ship(found, "is a tracer");
       else if (traced.has(found.folder)) this.#ship(found, "is traced");
     }
+  }
+
+  #mustBundle(name: string): boolean {
+    return this.#options.bundle?.some((given) => given === name || given === "*") ?? false;
   }
 
   /** The bundle can reach one version of a shipped package. A package that needs another goes with it. */

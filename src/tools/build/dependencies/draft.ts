@@ -20,6 +20,8 @@ export interface Draft {
   readonly imports: readonly PackageImport[];
   /** For each module, the imports that the bundler followed. It also works out paths such as `"./a" + ".js"`. */
   readonly followed: ReadonlyMap<string, readonly Import[]>;
+  /** Files that are imported with no loader named, and so become a path or a page. */
+  readonly assets: readonly string[];
   /** Files of packages that Node would load, and that the bundler cannot take. */
   readonly unbundlable: readonly string[];
   /** Set if there is no bundle. */

@@ -4,9 +4,9 @@ import { isBuiltin } from "node:module";
 import { dirname, join, relative } from "node:path";
 import type { PackageImport } from "./draft.js";
 import { findPackage, isCode, nameIn, packageFolder } from "./installed.js";
-import { factsOf } from "./module-facts.js";
+import { factsOf, importsOf } from "./module-facts.js";
 import { isPath } from "./node-resolution.js";
-import type { TaskFiles } from "./task-files.js";
+import { isInside, type TaskFiles } from "./task-files.js";
 import { resolveInstalled } from "./trace.js";
 
 export interface IncludedCode {
@@ -20,7 +20,8 @@ export interface IncludedCode {
   readonly problems: readonly string[];
 }
 
-export function followIncluded(included: TaskFiles): IncludedCode {
+/** `output` is a framework's folder, which has all that its files need. What it lacks is not looked for further up. */
+export function followIncluded(included: TaskFiles, output?: string): IncludedCode {
   const files: TaskFiles = new Map(included);
   const imports: PackageImport[] = [];
   const serverModules = new Set<string>();
@@ -28,14 +29,16 @@ export function followIncluded(included: TaskFiles): IncludedCode {
   // A Map's iterator visits what is added on the way.
   for (const [name, importer] of files) {
     if (!isCode(name) || packageFolder(`/${name}`)) continue;
-    for (const imported of factsOf(importer).imports) {
+    const isComplete = output !== undefined && isInside(output, importer);
+    for (const imported of isComplete ? importsOf(importer) : factsOf(importer).imports) {
       const { specifier } = imported;
-      const file = resolveInstalled(imported, importer);
+      const found = resolveInstalled(imported, importer);
+      const file = found && (!isComplete || isInside(output, found)) ? found : undefined;
       const packageName = nameIn(specifier) ?? "";
       const folder = packageName && findPackage(packageName, dirname(importer));
       if (folder && file) imports.push({ name: packageName, folder, file, importer, isResolvedOnly: false });
       if ((folder && file) || isBuiltin(specifier)) serverModules.add(name);
-      if (!file || !isPath(specifier)) continue;
+      if (!file || !isPath(specifier) || isComplete) continue;
       const place = join(dirname(name), relative(dirname(importer), file)).replaceAll("\\", "/");
       if (!place.startsWith("../")) files.set(place, files.get(place) ?? file);
       else

@@ -1,6 +1,6 @@
 // Packages as they lie on disk, in npm's, Bun's and pnpm's layouts alike.
 
-import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Exports, Imports } from "resolve.exports";
 import { attempt } from "../../../runtime/errors.js";
@@ -54,9 +54,9 @@ export function scopeOf(folder: string): string {
   return existsSync(join(folder, "package.json")) || folder === dirname(folder) ? folder : scopeOf(dirname(folder));
 }
 
-/** Undefined for a file that is in no package, as those of a workspace are not. */
+/** Undefined for a file that is in no package, as those of a workspace are not. Prisma generates `.prisma/client`. */
 export function packageFolder(path: string): string | undefined {
-  return /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/.][^\\/]*/.exec(path)?.[0];
+  return /^.*[\\/]node_modules[\\/](?:(?:@[^\\/]+|\.prisma)[\\/])?[^\\/.][^\\/]*/.exec(path)?.[0];
 }
 
 export function packageName(path: string): string | undefined {
@@ -70,13 +70,26 @@ export function pathFromPackageName(path: string): string {
 
 /** `@a/b` of `@a/b/c`. Undefined for a path, or a specifier with a scheme. */
 export function nameIn(specifier: string): string | undefined {
-  return /^(@[\w.~-]+\/)?\w[\w.~-]*(?=\/|$)/.exec(specifier)?.[0];
+  return /^(@[\w.~-]+\/|\.prisma\/)?\w[\w.~-]*(?=\/|$)/.exec(specifier)?.[0];
 }
 
 export function findPackage(name: string, from: string): string | undefined {
   const candidate = join(from, "node_modules", name);
   if (existsSync(join(candidate, "package.json"))) return realpathSync(candidate);
   return from === dirname(from) ? undefined : findPackage(name, dirname(from));
+}
+
+/** The names of the packages in a folder's own node_modules. */
+export function packagesIn(folder: string): string[] {
+  const modules = join(folder, "node_modules");
+  const names = (existsSync(modules) ? readdirSync(modules).sort() : []).flatMap((name) =>
+    /^(@|\.prisma$)/.test(name)
+      ? readdirSync(join(modules, name))
+          .sort()
+          .map((inner) => `${name}/${inner}`)
+      : [name],
+  );
+  return names.filter((name) => existsSync(join(modules, name, "package.json")));
 }
 
 export function requirePackage(name: string, from: string): string {
@@ -89,7 +102,7 @@ export function requirePackage(name: string, from: string): string {
 export const filesOf = remembered((folder): string[] => {
   // TypeScript itself reads declarations as it runs.
   const unread = readManifest(folder).name === "typescript" ? /\.map$/ : /\.(d\.[cm]?ts(\.map)?|[cm]?js\.map)$/;
-  return filesUnder(folder, ["node_modules", ".git"]).filter((file) => !unread.test(file));
+  return filesUnder(folder, (name) => name === "node_modules" || name === ".git").filter((file) => !unread.test(file));
 });
 
 export interface Mentions {

@@ -5,6 +5,7 @@ import { dirname, join, relative } from "node:path";
 import { filesForTarget } from "./addons.js";
 import { filesOf, type Installed, isCode, readManifest, remembered, sourcesOf } from "./installed.js";
 import { BUN_STAND_INS, installedSpecifier, manifestForNode, renameStandIns } from "./node-entries.js";
+import { prunedRootOf } from "./pruned.js";
 import type { TaskFiles } from "./task-files.js";
 import type { Destination, Traced } from "./trace.js";
 
@@ -61,7 +62,8 @@ function mayBeRead(folder: string, reached: ReadonlySet<string>): (file: string)
     const isImported = filesOf(folder).some((file) => file.split("/")[0] === name && reached.has(join(folder, file)));
     return isImported || texts.some((text, index) => (index === 0 || text.includes(name)) && mention.test(text));
   });
-  return (file) => !NEVER_READ.test(file) || isNamed(file.split("/")[0] as string);
+  return (file) =>
+    prunedRootOf(folder) !== undefined || !NEVER_READ.test(file) || isNamed(file.split("/")[0] as string);
 }
 
 /** Where a file of one of the `roots` lies in the task root. */

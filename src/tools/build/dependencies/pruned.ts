@@ -1,9 +1,11 @@
 // Frameworks write a node_modules of their own, with copies of only the files that they need.
 // What such a folder lacks was left out on purpose, and must not be taken from the project around it.
 
-import { existsSync, readdirSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { filesOf, findPackage, readManifest, remembered } from "./installed.js";
+import { filesOf, findPackage, packagesIn, readManifest, remembered } from "./installed.js";
+
+const MOST_KEPT = 0.75;
 
 /** The folder that holds the pruned node_modules in which a package lies, if it lies in one. */
 export function prunedRootOf(packageFolder: string): string | undefined {
@@ -13,15 +15,11 @@ export function prunedRootOf(packageFolder: string): string | undefined {
 
 /** No package manager installs a second copy of one version with files missing, so such a copy tells. */
 export const hasPrunedPackages = remembered((root): boolean => {
-  const modules = join(root, "node_modules");
-  if (!existsSync(modules)) return false;
-  const names = readdirSync(modules).flatMap((name) =>
-    name.startsWith("@") ? readdirSync(join(modules, name)).map((inner) => `${name}/${inner}`) : [name],
-  );
-  return names.some((name) => {
-    const [copy, original] = [join(modules, name), findPackage(name, dirname(root))];
-    if (!original || !existsSync(join(copy, "package.json")) || realpathSync(copy) === original) return false;
+  return packagesIn(root).some((name) => {
+    const [copy, original] = [join(root, "node_modules", name), findPackage(name, dirname(root))];
+    if (!original || realpathSync(copy) === original) return false;
     const isSameVersion = readManifest(copy).version === readManifest(original).version;
-    return isSameVersion && filesOf(copy).length < filesOf(original).length;
+    // An install script can add files to either copy, but never removes most of them.
+    return isSameVersion && filesOf(copy).length <= filesOf(original).length * MOST_KEPT;
   });
 });

@@ -2,11 +2,13 @@
 
 import { isBuiltin } from "node:module";
 import { dirname, join, relative, resolve } from "node:path";
+import { isFromLayer } from "../../../runtime/layer-names.js";
 import { UserError } from "../../user-error.js";
 import { isCode, nameIn, packageFolder, readManifest, remembered } from "./installed.js";
-import { factsOf, type Import, isEsModule, unconditionalImports } from "./module-facts.js";
+import { factsOf, type Import, importsOf, isEsModule, unconditionalImports } from "./module-facts.js";
 import { type FileTree, resolveAsNode } from "./node-resolution.js";
 import type { Placed } from "./place.js";
+import { prunedRootOf } from "./pruned.js";
 import { resolveInstalled } from "./trace.js";
 
 export interface Link extends Import {
@@ -30,12 +32,8 @@ const ROOT = resolve("/task");
 /** A computed path that more files match, as a folder of locales does, loads few of them. Those stay plain files. */
 const MAX_MATCHES = 24;
 
-/** It starts from the bundle's `entries` and the `included` code, by their paths in the task root. The result is in the order of loading. */
-export function shippedModules(
-  { files, originals }: Placed,
-  entries: readonly string[],
-  included: readonly string[],
-): ShippedModule[] {
+/** `entries` are paths in the task root. The result is in the order of loading. */
+export function shippedModules({ files, originals }: Placed, entries: readonly string[]): ShippedModule[] {
   const nameOf = (path: string): string => relative(ROOT, path).replaceAll("\\", "/");
   const originalOf = (name: string): string => originals.get(name) ?? (files.get(name) as string);
   const nameByOriginal = new Map([...files.keys()].map((name) => [originalOf(name), name]));
@@ -61,26 +59,40 @@ export function shippedModules(
 
   const modules = new Map<string, ShippedModule>();
   // Depth first, with a stack of its own, as a chain of imports can be thousands long.
-  const stack = [...entries, ...included].reverse();
+  const stack = entries.toReversed();
   for (let name = stack.pop(); name !== undefined; name = stack.pop()) {
     const source = files.get(name);
     if (!source || modules.has(name) || !isCode(name)) continue;
-    const { imports, prefixes } = factsOf(source);
+    // A pruned package is mostly a few large bundles, in which a full parse would take long and find nothing more.
+    const { imports, prefixes } = prunedRootOf(originalOf(name))
+      ? { imports: importsOf(source), prefixes: [] }
+      : factsOf(source);
     const links = imports.map((imported) => ({ ...imported, target: targetOf(imported, name) }));
     modules.set(name, { name, source, original: originalOf(name), isEsModule: isEsModule(originalOf(name)), links });
     const next = [...links.flatMap(({ target }) => target ?? []), ...prefixes.flatMap((it) => matching(it, name))];
     stack.push(...next.reverse());
   }
-  checkInstalled(modules, entries);
   return [...modules.values()];
 }
 
 /** A declared dependency may be missing, as in a pruned install, unless loading the package is sure to need it. */
-function checkInstalled(modules: ReadonlyMap<string, ShippedModule>, entries: readonly string[]): void {
+export function checkInstalled(
+  shipped: readonly ShippedModule[],
+  entries: readonly string[],
+  fromLayer: readonly string[],
+): void {
+  const modules = new Map(shipped.map((module) => [module.name, module]));
   const isMissing = ({ specifier, target }: Link, { original }: ShippedModule): boolean => {
     const { dependencies = {}, optionalDependencies = {} } = readManifest(packageFolder(original) ?? dirname(original));
     const name = nameIn(specifier) ?? "";
-    return !target && !isBuiltin(specifier) && name in dependencies && !(name in optionalDependencies);
+    return (
+      !target &&
+      !isBuiltin(specifier) &&
+      !isFromLayer(specifier, fromLayer) &&
+      !prunedRootOf(original) &&
+      name in dependencies &&
+      !(name in optionalDependencies)
+    );
   };
   if (!modules.values().some((module) => module.links.some((link) => isMissing(link, module)))) return;
   const loaded = new Set(entries);

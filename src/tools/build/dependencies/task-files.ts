@@ -24,29 +24,53 @@ export type TaskFiles = Map<string, string>;
 const SHIPPED_LIST = ".bunstrap-files";
 const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", "image.tar", "runtime.tar", SHIPPED_LIST];
 
-/** A file keeps its place relative to the entry if it is under the entry's folder, else to the project. */
+/**
+ * A file keeps its place relative to the entry if it is under the entry's folder, else to the project.
+ * With `FROM=TO`, a file goes to TO, and what is in a folder or matches a glob goes under TO.
+ */
 export function includedFiles(patterns: readonly string[], entry: string | undefined, outdir?: string): TaskFiles {
   const bases = [...(entry ? [dirname(entry)] : []), process.cwd()];
   const files: TaskFiles = new Map();
   for (const pattern of patterns) {
-    const all = expand(pattern);
-    const matches = all.filter((path) => !outdir || !isInside(outdir, path));
-    if (matches.length === 0 && all.length > 0)
-      throw new UserError(`--include ${pattern} lies in the build's own folder. Choose another --outdir`);
-    if (matches.length === 0)
-      throw new UserError(`--include ${pattern} matches no file. Paths are relative to ${process.cwd()}`);
-    const fallback = dirname(resolve(pattern.replace(/[*?[{].*/, "x")));
-    for (const source of matches) {
-      const name = relative(bases.find((base) => isInside(base, source)) ?? fallback, source).replaceAll("\\", "/");
-      if (RESERVED.includes(name) || (files.get(name) ?? source) !== source) {
+    const [from, to] = sourceAndPlace(pattern);
+    for (const source of matchesOf(from, outdir)) {
+      const base = bases.find((base) => isInside(base, source)) ?? folderOf(from);
+      const name = (to === undefined ? relative(base, source) : placeOf(source, from, to)).replaceAll("\\", "/");
+      if (name.startsWith("../") || isAbsolute(name))
+        throw new UserError(`--include ${pattern} would put a file outside the task root. Give a path from there`);
+      if (RESERVED.includes(name) || (files.get(name) ?? source) !== source)
         throw new UserError(
           `--include ${pattern} would replace another file named ${name}. Rename or move ${basename(source)}`,
         );
-      }
       files.set(name, source);
     }
   }
   return files;
+}
+
+/** A name with `=` in it that matches files is meant as it stands. */
+export function sourceAndPlace(pattern: string): [from: string, to?: string] {
+  const at = pattern.lastIndexOf("=");
+  return at < 0 || expand(pattern).length > 0 ? [pattern] : [pattern.slice(0, at), pattern.slice(at + 1)];
+}
+
+function matchesOf(pattern: string, outdir: string | undefined): string[] {
+  const all = expand(pattern);
+  const matches = all.filter((path) => !outdir || !isInside(outdir, path));
+  if (matches.length > 0) return matches;
+  if (all.length > 0)
+    throw new UserError(`--include ${pattern} lies in the build's own folder. Choose another --outdir`);
+  throw new UserError(`--include ${pattern} matches no file. Paths are relative to ${process.cwd()}`);
+}
+
+/** The folder around a file, a folder, or the first wildcard of a glob. */
+function folderOf(pattern: string): string {
+  return dirname(resolve(existsSync(pattern) ? pattern : pattern.replace(/[*?[{].*/, "x")));
+}
+
+function placeOf(source: string, from: string, to: string): string {
+  if (resolve(from) === source) return /(^\.?|\/)$/.test(to) ? join(to, basename(source)) : join(to);
+  return join(to, relative(existsSync(from) ? resolve(from) : folderOf(from), source));
 }
 
 function expand(pattern: string): string[] {
@@ -56,14 +80,14 @@ function expand(pattern: string): string[] {
 }
 
 /** Relative paths, sorted. Links are followed, as a zip should hold what they point to. */
-export function filesUnder(folder: string, skipped: readonly string[] = []): string[] {
+export function filesUnder(folder: string, skips: (name: string) => boolean = () => false): string[] {
   const under = (prefix: string, outer: readonly string[]): string[] => {
     const real = realpathSync(join(folder, prefix));
     if (outer.includes(real)) return [];
     return readdirSync(real, { withFileTypes: true }).flatMap((entry) => {
       const name = prefix + entry.name;
       const kind = entry.isSymbolicLink() ? statSync(join(real, entry.name), { throwIfNoEntry: false }) : entry;
-      if (skipped.includes(name)) return [];
+      if (skips(name)) return [];
       return kind?.isDirectory() ? under(`${name}/`, [...outer, real]) : kind?.isFile() ? [name] : [];
     });
   };

@@ -3,6 +3,7 @@
 import { realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
+import { isFromLayer } from "../../../runtime/layer-names.js";
 import { download } from "../download.js";
 import type { Architecture, Progress } from "../options.js";
 import {
@@ -27,6 +28,8 @@ export interface Destination {
   readonly architecture: Architecture | undefined;
   /** Whether a package that nothing requires belongs to the function, and not to its tooling. */
   readonly isWanted: (found: Installed) => boolean;
+  /** The patterns of `--from-layer`. */
+  readonly fromLayer: readonly string[];
   readonly progress: Progress;
 }
 
@@ -96,6 +99,8 @@ class Tracer {
   async addPackage(folder: string): Promise<void> {
     if (this.graph.has(folder)) return;
     this.graph.set(folder, []);
+    // Whoever pruned it has followed its files already.
+    if (prunedRootOf(folder)) return this.#linkAllDeclared(folder);
     this.#reach(this.#starts.entriesOf(folder), folder);
     if (this.#starts.whole.has(folder)) this.#reach([...codeFilesOf(folder), ...otherFilesOf(folder)], folder);
     for (const name of promisedBy(folder)) {
@@ -108,7 +113,7 @@ class Tracer {
   async followFiles(): Promise<void> {
     // A Map's iterator visits what is added on the way.
     for (const [file, folder] of this.files) {
-      if (!isCode(file)) continue;
+      if (!isCode(file) || prunedRootOf(folder)) continue;
       const { imports, prefixes, loadsByName } = factsOf(file);
       for (const imported of imports) await this.#follow(imported, file, folder);
       for (const prefix of prefixes) this.#reach(filesWithPrefix(prefix, file, folder), folder);
@@ -158,7 +163,8 @@ class Tracer {
 
   /** Undefined if the package is not to be shipped for `user`. */
   async #find(name: string, user: string, from = user): Promise<Dependency | undefined> {
-    const { architecture, isWanted, progress } = this.#destination;
+    const { architecture, isWanted, fromLayer, progress } = this.#destination;
+    if (architecture && isFromLayer(name, fromLayer)) return undefined;
     const { dependencies = {}, optionalDependencies = {} } = readManifest(user);
     const version = optionalDependencies[name];
     const pruned = prunedRootOf(user);

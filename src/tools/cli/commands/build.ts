@@ -44,7 +44,11 @@ function printSizes({ codePath, archives, image, unzippedBytes }: Built): void {
   for (const name of ARCHIVES) {
     const bytes = archives[name]?.length;
     if (!bytes) continue;
-    row(join(dirname(codePath), name), bytes, name.endsWith(".zip") ? uploadRemark(bytes) : (image?.manifest.digest ?? ""));
+    row(
+      join(dirname(codePath), name),
+      bytes,
+      name.endsWith(".zip") ? uploadRemark(bytes) : (image?.manifest.digest ?? ""),
+    );
   }
 }
 
@@ -65,6 +69,11 @@ function printNextSteps(first: ProjectFunction, entry: string | undefined, flags
       "include",
       "external",
       "bundle",
+      "fromLayer",
+      "define",
+      "loader",
+      "plugin",
+      "tsconfig",
       "bun",
     ]),
   ];

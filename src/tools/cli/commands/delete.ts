@@ -3,7 +3,7 @@ import type { Kept, Removal } from "../../deploy/removal.js";
 import { type Choice, chooseFunctions } from "../../project/functions.js";
 import { UserError } from "../../user-error.js";
 import { addAccountFlags, addChoiceFlags } from "../flags.js";
-import { canAsk, confirm, print, progress } from "../terminal.js";
+import { canAsk, confirm, listed, print, progress } from "../terminal.js";
 
 export function deleteCommand(): Command {
   const command = new Command("delete")
@@ -47,7 +47,7 @@ export function deleteCommand(): Command {
 }
 
 function printList(title: string, items: readonly string[]): void {
-  if (items.length > 0) print([title, ...items.map((item) => `  ${item}`)].join("\n"));
+  if (items.length > 0) print(listed(title, items));
 }
 
 /** It stops at a failure, as a function that stays still needs its role, its image and its layer. */

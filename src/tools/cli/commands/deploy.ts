@@ -13,7 +13,7 @@ import { UserError } from "../../user-error.js";
 import { addBuildFlags, addFunctionFlags, append } from "../flags.js";
 import { commandLine, repeatFlags } from "../hints.js";
 import { labelled, listKeys, progressOf, sideBySide } from "../several.js";
-import { canAsk, confirm, note, print, progress } from "../terminal.js";
+import { canAsk, confirm, print, progress, stopSignal } from "../terminal.js";
 
 interface Flags extends Choice {
   readonly dryRun?: boolean;
@@ -35,8 +35,6 @@ const FUNCTION_ONLY = [
   "function",
   "prune",
 ];
-/** One Ctrl-C can come twice: from the terminal, and from the program that started us. */
-const SAME_SIGNAL_MS = 500;
 
 export function deployCommand(): Command {
   const command = new Command("deploy")
@@ -51,7 +49,10 @@ export function deployCommand(): Command {
     .option("--no-snap-start", "turn it off")
     .option("--prune", "delete the SnapStart versions that no alias or rollback needs")
     .addOption(
-      new Option("--runtime", "publish the runtime alone, on the newest base. That patches every function on it").conflicts([...FUNCTION_ONLY, "layer", "name"]),
+      new Option(
+        "--runtime",
+        "publish the runtime alone, on the newest base. That patches every function on it",
+      ).conflicts([...FUNCTION_ONLY, "layer", "name"]),
     )
     .option("--yes", "do not ask before replacing what another tool may have deployed")
     .option("--dry-run", "print the plan, and change nothing on AWS");
@@ -74,7 +75,10 @@ async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
   );
   if (problems.length > 0)
     throw new UserError([...problems, ...(functions.length > 1 ? ["No function was changed."] : [])].join("\n"));
-  await raiseConcerns(plans.flatMap(([it, plan]) => concernsOf(plan, flags).map((text) => labelled(it, text))), flags);
+  await raiseConcerns(
+    plans.flatMap(([it, plan]) => concernsOf(plan, flags).map((text) => labelled(it, text))),
+    flags,
+  );
   if (flags.dryRun) for (const [, plan] of plans) printPlan(plan);
   else await runPlans(plans, flags);
 }
@@ -91,7 +95,8 @@ function concernsOf({ wanted, concerns, isNew }: Plan, flags: Flags): readonly s
 /** Asks on a terminal, and only warns elsewhere. */
 async function raiseConcerns(concerns: readonly string[], flags: Flags): Promise<void> {
   for (const concern of concerns) progress.warn(concern);
-  if (concerns.length > 0 && mayAsk(flags) && !(await confirm("Deploy all the same?"))) throw new UserError("Nothing was deployed");
+  if (concerns.length > 0 && mayAsk(flags) && !(await confirm("Deploy all the same?")))
+    throw new UserError("Nothing was deployed");
 }
 
 const mayAsk = ({ dryRun, yes }: Flags): boolean => canAsk() && !dryRun && !yes;
@@ -107,8 +112,7 @@ async function checkEntry(
   const problem = `The settings give ${name} the entry ${relative(".", displacedEntry)}, and this puts ${entry} in its place`;
   const advice = 'For a second function, add --name, or list both under "functions" in package.json';
   progress.warn(`${problem}. ${advice}`);
-  if (mayAsk(flags) && !(await confirm(`Replace the code of ${name}?`)))
-    throw new UserError("Nothing was deployed");
+  if (mayAsk(flags) && !(await confirm(`Replace the code of ${name}?`))) throw new UserError("Nothing was deployed");
 }
 
 function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: string | undefined): Wanted {
@@ -140,7 +144,10 @@ function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: st
 }
 
 async function runPlans(plans: readonly (readonly [ProjectFunction, Plan])[], flags: Flags): Promise<void> {
-  const signal = stopSignal();
+  const signal = stopSignal(
+    "Stopping where it is safe. Press Ctrl-C again to leave at once.",
+    "Left in the middle of the step above, so the function may fail until you deploy again.",
+  );
   const changed: ProjectFunction[] = [];
   for (const [it, plan] of plans) {
     try {
@@ -155,24 +162,6 @@ async function runPlans(plans: readonly (readonly [ProjectFunction, Plan])[], fl
       );
     }
   }
-}
-
-/** The first Ctrl-C lets a change finish or be undone. The second leaves at once. */
-function stopSignal(): AbortSignal {
-  const stop = new AbortController();
-  let firstAt = 0;
-  const onSignal = (): void => {
-    if (!stop.signal.aborted) {
-      firstAt = performance.now();
-      note("Stopping where it is safe. Press Ctrl-C again to leave at once.");
-      stop.abort();
-    } else if (performance.now() - firstAt > SAME_SIGNAL_MS) {
-      note("Left in the middle of the step above, so the function may fail until you deploy again.");
-      process.exit(130);
-    }
-  };
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, onSignal);
-  return stop.signal;
 }
 
 const upToDate = (name: string): string => `${name} is up to date: its code and settings are unchanged.`;
@@ -194,7 +183,10 @@ function printResult(
 ): void {
   print(steps.length === 0 ? upToDate(name) : `Deployed ${name}.`);
   print(`ARN:     ${arn ?? runtime?.arn}`);
-  if (runtime) print(`Alias:   ${runtime.alias}\nServes:  ${usersOfRuntime}${steps.length > 0 ? ", each from its next cold start" : ""}`);
+  if (runtime)
+    print(
+      `Alias:   ${runtime.alias}\nServes:  ${usersOfRuntime}${steps.length > 0 ? ", each from its next cold start" : ""}`,
+    );
   if (version) print(`Version: ${version}${alias ? `, as ${alias}` : ""}`);
   if (url) print(`URL:     ${url} (${isPublic ? "public" : "IAM auth"})`);
   const qualifier = alias ?? (/^\d+$/.test(version ?? "") ? version : undefined);

@@ -3,9 +3,11 @@ import { Command, Option } from "commander";
 import { attempt } from "../../../runtime/errors.js";
 import { type DevServer, startDevServer } from "../../dev/dev-server.js";
 import type { Served } from "../../dev/served.js";
+import { definesAndLoaders } from "../../project/defines-and-loaders.js";
 import { namedOrTypedEvent } from "../../project/events.js";
 import { chooseFunctions, type ProjectFunction } from "../../project/functions.js";
 import { localVariables } from "../../project/local-variables.js";
+import { readProject } from "../../project/settings.js";
 import { quote } from "../../shell.js";
 import { UserError } from "../../user-error.js";
 import { addLocalFlags } from "../flags.js";
@@ -16,6 +18,7 @@ import { interrupted, note, paint, printError, progress } from "../terminal.js";
 
 const DEFAULT_PORT = 9000;
 const CHECK_FILES_MS = 100;
+const CHECK_SETTINGS_MS = 500;
 
 export function devCommand(): Command {
   const command = new Command("dev")
@@ -68,6 +71,7 @@ async function develop(
     () => locals.map(({ code, running }) => code.isStale && running.reload()),
     CHECK_FILES_MS,
   );
+  using _settings = warnOfNewSettings();
   printAddresses(
     server,
     await localVariables(settings, flags.env).then(
@@ -81,6 +85,17 @@ async function develop(
     if (process.stdout.isTTY) openBrowser(server.url);
     await closed.promise;
   }
+}
+
+/** Ports, functions and limits are set up once, so a change needs a restart. */
+function warnOfNewSettings(): Disposable {
+  const read = (): string => attempt(() => JSON.stringify([readProject(), definesAndLoaders({})]), "unreadable");
+  let last = read();
+  return setInterval(() => {
+    const before = last;
+    last = read();
+    if (last !== before) progress.warn("The settings have changed. Start `dev` again to use them");
+  }, CHECK_SETTINGS_MS);
 }
 
 function printAddresses({ url, functions }: DevServer, region = "us-east-1"): void {

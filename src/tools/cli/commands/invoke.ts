@@ -1,38 +1,31 @@
 import { Command, Option } from "commander";
-import { eventBytes, exampleText } from "../../project/events.js";
-import { EXAMPLE_EVENTS } from "../../project/example-events.js";
 import { chooseOne, type ProjectFunction } from "../../project/functions.js";
 import { readProject } from "../../project/settings.js";
-import { decodeText, readText } from "../../project/text-file.js";
 import { UserError } from "../../user-error.js";
+import { addEventFlags, type EventFlags, flaggedEvent, pipedEvent } from "../event-flags.js";
 import { addLocalFlags } from "../flags.js";
 import { type Local, type LocalFlags, runLocally } from "../local.js";
 import { invokeAndPrint, ResultPrinter } from "../result-printer.js";
 import { interrupted, printLog } from "../terminal.js";
 
-interface Flags extends LocalFlags {
-  readonly data?: string;
-  readonly file?: string;
-  readonly example?: string;
+interface Flags extends LocalFlags, EventFlags {
   readonly remote?: string | true;
 }
 
 export function invokeCommand(): Command {
-  const command = new Command("invoke")
-    .description("Run one event. The result goes to stdout and the logs to stderr; a failure exits with 1")
-    .addOption(new Option("--data <json>", "the event (default: standard input)").conflicts(["file", "example"]))
-    .addOption(new Option("--file <path>", "a file that holds the event").conflicts("example"))
-    .option("--example <name>", `an example event: ${[...EXAMPLE_EVENTS.keys()].join(", ")}`)
-    .addOption(
-      new Option("--remote [name]", "invoke a function on Lambda (default: the project's)").conflicts([
-        "env",
-        "envFile",
-        "timeout",
-        "memory",
-        "command",
-        "inspect",
-      ]),
-    );
+  const command = new Command("invoke").description(
+    "Run one event. The result goes to stdout and the logs to stderr; a failure exits with 1",
+  );
+  addEventFlags(command, "standard input").addOption(
+    new Option("--remote [name]", "invoke a function on Lambda (default: the project's)").conflicts([
+      "env",
+      "envFile",
+      "timeout",
+      "memory",
+      "command",
+      "inspect",
+    ]),
+  );
   return addLocalFlags(command)
     .addHelpText("after", `\nExample:\n  bunstrap invoke src/index.ts --data '{"name":"Ada"}'`)
     .action(async (entry: string | undefined, flags: Flags) => {
@@ -52,13 +45,11 @@ export function invokeCommand(): Command {
     });
 }
 
-async function readEvent({ data, file, example }: Flags): Promise<Uint8Array> {
-  if (data !== undefined) return eventBytes(data, "--data");
-  if (example !== undefined) return eventBytes(exampleText(example), example);
-  if (file !== undefined && file !== "-") return eventBytes(readText(file), file);
+async function readEvent(flags: Flags): Promise<Uint8Array> {
+  const flagged = flaggedEvent(flags);
+  if (flagged) return flagged;
   if (process.stdin.isTTY) throw new UserError("Give an event with --data, --file or --example, or pipe one in");
-  const text = decodeText(await Bun.stdin.bytes(), "stdin");
-  return eventBytes(text.trim() ? text : "{}", "stdin");
+  return (await pipedEvent()) ?? Buffer.from("{}");
 }
 
 async function invokeHere(given: Local, event: Uint8Array): Promise<boolean> {

@@ -29,7 +29,7 @@ function show(entry: Entry, button: HTMLElement): void {
   const { durationMs, initMs, peakMemoryMB, streamed } = entry;
   const facts = [
     `${durationMs.toFixed(1)} ms`,
-    initMs !== undefined && `cold start ${initMs.toFixed(0)} ms`,
+    initMs !== undefined && `local init ${initMs.toFixed(0)} ms`,
     peakMemoryMB !== undefined && `${peakMemoryMB} MB`,
     streamed && "streamed",
   ];

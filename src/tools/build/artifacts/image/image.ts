@@ -14,7 +14,11 @@ const CODE_FILE = `${TASK_ROOT}/bootstrap`;
 /** A file of this name hides all that the layers below have in its folder. */
 const HIDES_FOLDER = ".wh..wh..opq";
 
-export async function functionImage(entries: readonly ZipEntry[], options: Options, progress: Progress): Promise<Image> {
+export async function functionImage(
+  entries: readonly ZipEntry[],
+  options: Options,
+  progress: Progress,
+): Promise<Image> {
   const base = await pullBase(options.base ?? DEFAULT_BASE, architectureOf(options.target), progress);
   const code = entries.map((entry) => ({ ...entry, name: `${TASK_ROOT.slice(1)}/${entry.name}` }));
   return assemble(base, [await bunLayer(SHARED_BUN, options, progress), await layerOf("code", code)], options, {
@@ -29,7 +33,11 @@ export async function functionImage(entries: readonly ZipEntry[], options: Optio
 export async function runtimeImage(options: Options, progress: Progress): Promise<Image> {
   const base = await pullBase(options.base ?? DEFAULT_BASE, architectureOf(options.target), progress);
   const emptied = ["opt", "tmp", TASK_ROOT.slice(1)].map((folder) => `${folder}/${HIDES_FOLDER}`);
-  const required = ["etc/hosts", "etc/resolv.conf", ...emptied].map((name) => ({ name, content: new Uint8Array(), executable: false }));
+  const required = ["etc/hosts", "etc/resolv.conf", ...emptied].map((name) => ({
+    name,
+    content: new Uint8Array(),
+    executable: false,
+  }));
   const layers = [await layerOf("what Lambda requires", required), await bunLayer(RUNTIME_BUN, options, progress)];
   return assemble(base, layers, options, {
     Entrypoint: [RUNTIME_BUN, CODE_FILE],
@@ -57,7 +65,12 @@ function assemble(base: Base, added: readonly Layer[], { target }: Options, ownS
     layers: layers.map(describe),
   };
   const platform = { os: "linux", architecture: PLATFORMS[architectureOf(target)] };
-  return { manifest: { ...jsonBlob(MEDIA.manifest, manifest), platform }, config, layers, baseCreated: base.config.created };
+  return {
+    manifest: { ...jsonBlob(MEDIA.manifest, manifest), platform },
+    config,
+    layers,
+    baseCreated: base.config.created,
+  };
 }
 
 /** The OCI layout as one file, with the list that `docker load` reads. */

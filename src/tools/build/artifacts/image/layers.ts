@@ -39,9 +39,9 @@ export function tar(files: readonly ZipEntry[]): Promise<Uint8Array> {
   for (const { name } of files) for (let at = dirname(name); at !== "."; at = dirname(at)) folders.add(`${at}/`);
   const common = { mtime: CREATED, uid: 0, gid: 0 };
   return packTar([
-    ...[...folders]
-      .sort()
-      .map((name) => ({ header: { ...common, name, size: 0, mode: name === "tmp/" ? 0o1777 : 0o755, type: "directory" as const } })),
+    ...[...folders].sort().map((name) => ({
+      header: { ...common, name, size: 0, mode: name === "tmp/" ? 0o1777 : 0o755, type: "directory" as const },
+    })),
     ...files.map(({ name, content, executable }) => ({
       header: { ...common, name, size: content.length, mode: executable ? 0o755 : 0o644 },
       body: content,
@@ -52,4 +52,3 @@ export function tar(files: readonly ZipEntry[]): Promise<Uint8Array> {
 function gzip(bytes: Uint8Array): Uint8Array {
   return Bun.gzipSync(bytes as Uint8Array<ArrayBuffer>, { level: 6, library: "libdeflate" });
 }
-

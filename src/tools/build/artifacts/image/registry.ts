@@ -91,7 +91,10 @@ export class Registry {
       } catch (error) {
         if (error instanceof UserError && !(error instanceof RegistryUnavailable)) throw error;
         // With a random part, so that builds side by side do not collide again.
-        const delay = error instanceof Throttled && tries < THROTTLED_TRIES ? error.waitMs * (1 + Math.random()) : RETRY_DELAYS_MS[tries];
+        const delay =
+          error instanceof Throttled && tries < THROTTLED_TRIES
+            ? error.waitMs * (1 + Math.random())
+            : RETRY_DELAYS_MS[tries];
         // The error of a failed fetch may quote a signed URL, and its code does not.
         const cause =
           error instanceof UserError ? error.message : ((error as NodeJS.ErrnoException).code ?? "no answer");

@@ -1,0 +1,10 @@
+const all = require("./all.cjs");
+exports.ValidationError = all.ValidationError;
+exports.afterRestore = all.afterRestore;
+exports.beforeSnapshot = all.beforeSnapshot;
+exports.defineConsumer = all.defineConsumer;
+exports.defineFunction = all.defineFunction;
+exports.defineRawConsumer = all.defineRawConsumer;
+exports.defineRawFunction = all.defineRawFunction;
+exports.mapError = all.mapError;
+exports.onShutdown = all.onShutdown;

@@ -1,0 +1,2 @@
+const all = require("./all.cjs");
+exports.loadSecrets = all.loadSecrets;

@@ -1,0 +1,1 @@
+export { loadSecrets } from "./all.mjs";

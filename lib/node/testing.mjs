@@ -1,0 +1,1 @@
+export { FakeRuntimeApi, Sandbox, invoke } from "./all.mjs";

@@ -1,0 +1,84 @@
+/** The build's flags, under `custom.bunstrap` or a function's `bunstrap`. */
+export interface Settings {
+    readonly package?: "single" | "shared" | "runtime";
+    readonly bun?: string;
+    readonly pack?: boolean;
+    readonly runtimeArn?: string;
+    readonly include?: readonly string[];
+    readonly define?: Readonly<Record<string, string>>;
+    readonly loader?: Readonly<Record<string, string>>;
+}
+interface Packaging {
+    readonly artifact?: string;
+    readonly disable?: boolean;
+    readonly individually?: boolean;
+    readonly patterns?: readonly string[];
+}
+export interface FunctionDefinition {
+    handler?: string;
+    runtime?: string;
+    layers?: readonly unknown[];
+    package?: Packaging;
+    readonly architecture?: string;
+    readonly bunstrap?: Settings | boolean;
+}
+export interface DeployedFunction {
+    readonly Runtime?: string;
+    readonly Architectures?: readonly string[];
+    readonly Layers?: readonly {
+        readonly Arn: string;
+    }[];
+    readonly RuntimeConfig?: {
+        readonly RuntimeAlias: string;
+    };
+}
+export interface Framework {
+    readonly serviceDir: string;
+    readonly classes: {
+        readonly Error: new (message: string) => Error;
+    };
+    readonly configSchemaHandler: {
+        defineFunctionProperties(provider: string, schema: object): void;
+        defineCustomProperties(schema: object): void;
+    };
+    readonly pluginManager: {
+        readonly plugins: readonly Partial<FileFinder>[];
+    };
+    readonly service: {
+        readonly service: string;
+        readonly custom?: {
+            readonly bunstrap?: Settings;
+        };
+        readonly package?: Packaging;
+        readonly functions: Readonly<Record<string, FunctionDefinition>>;
+        layers?: Record<string, object>;
+        readonly provider: {
+            readonly runtime?: string;
+            readonly architecture?: string;
+            readonly layers?: readonly unknown[];
+            readonly compiledCloudFormationTemplate: {
+                readonly Resources: Record<string, {
+                    readonly Properties: object;
+                }>;
+            };
+            readonly remoteFunctionData?: {
+                readonly Configuration: DeployedFunction;
+            };
+        };
+    };
+    getProvider(name: "aws"): {
+        getStage(): string;
+        readonly naming: {
+            getLambdaLogicalId(key: string): string;
+            getLambdaLayerLogicalId(key: string): string;
+        };
+    };
+}
+/** The framework's own packaging plugin. It throws if nothing matches. */
+export interface FileFinder {
+    resolveFilePathsFromPatterns(patterns: {
+        include: readonly string[];
+        exclude: readonly string[];
+    }): Promise<string[]>;
+}
+export {};

@@ -1,0 +1,19 @@
+// What differs between a process that serves alone, and one worker among several.
+
+import { type ClientOptions, RuntimeClient } from "./client.js";
+
+export interface Role {
+  /** The part of the function's memory that this process may fill. */
+  readonly memoryShare: number;
+  connect(options: ClientOptions): RuntimeClient;
+  askForSigterm(address: string): Promise<void>;
+  /** After a crash. Resolves when as little more work will come as can be arranged. */
+  leave(): Promise<void>;
+}
+
+export const ALONE: Role = {
+  memoryShare: 1,
+  connect: (options) => new RuntimeClient(options),
+  askForSigterm: async (address) => (await import("./shutdown.js")).registerExtension(address),
+  leave: async () => {},
+};

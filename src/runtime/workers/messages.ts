@@ -1,0 +1,21 @@
+// What the supervisor and a worker say to each other.
+
+import type { ErrorReport } from "../errors.js";
+
+/** `id` is the supervisor's own number for a call, since a retry may reuse a request id. */
+export type ToWorker =
+  | { readonly type: "call"; readonly id: number; readonly headers: Record<string, string>; readonly event: Uint8Array }
+  /** The answer to "leaving": no call comes after this. */
+  | { readonly type: "dismissed" }
+  | { readonly type: "sigterm" };
+
+export type ToSupervisor =
+  | { readonly type: "init failed"; readonly report: ErrorReport }
+  | { readonly type: "wants sigterm" }
+  /** Its thread is free for one more call. The first one also says that init is over. */
+  | { readonly type: "free" }
+  /** The answer is about to go out, and Lambda may then send another event at once. */
+  | { readonly type: "answering"; readonly id: number }
+  | { readonly type: "ended"; readonly id: number }
+  /** It has crashed, and will exit when its other calls have ended. */
+  | { readonly type: "leaving" };

@@ -1,0 +1,108 @@
+// A worker's side. It gets its events from the supervisor, and posts its answers straight to Lambda.
+
+import { type ClientOptions, type Delivery, RuntimeClient } from "../client.js";
+import type { ErrorReport, LogError } from "../errors.js";
+import { Invocation } from "../invocation.js";
+import type { Role } from "../role.js";
+import type { Body } from "../service.js";
+import { workerCount } from "./count.js";
+import type { ToSupervisor, ToWorker } from "./messages.js";
+
+type Call = Extract<ToWorker, { type: "call" }>;
+
+/** Lambda may signal the whole process group. This is the time for that signal to arrive, so that none comes twice. */
+const OWN_SIGNAL_MS = 10;
+
+export class Worker implements Role {
+  readonly memoryShare = 1 / workerCount();
+  readonly #send = process.send?.bind(process) as (message: ToSupervisor, sent?: () => void) => void;
+  /** Clients that wait for a call. The last to have served goes first, since its connection is open. */
+  readonly #waiting: ((call: Call) => void)[] = [];
+  readonly #unclaimed: Call[] = [];
+  readonly #dismissed = Promise.withResolvers<void>();
+  #hasStarted = false;
+  #wasSignalled = false;
+
+  constructor() {
+    // Libraries take a process that can send for their own child.
+    Object.defineProperty(process, "send", { value: undefined, configurable: true, writable: true });
+    process.on("message", (message: ToWorker) => this.#hear(message));
+    process.on("disconnect", () => process.exit(1));
+    // Until init is over, so that an init that waits for nothing is still noticed.
+    process.channel?.unref();
+  }
+
+  connect(options: ClientOptions): RuntimeClient {
+    return new WorkerClient(options, this);
+  }
+
+  async askForSigterm(): Promise<void> {
+    process.once("SIGTERM", () => {
+      this.#wasSignalled = true;
+    });
+    this.tell({ type: "wants sigterm" });
+  }
+
+  leave(): Promise<void> {
+    this.tell({ type: "leaving" });
+    return this.#dismissed.promise;
+  }
+
+  tell(message: ToSupervisor, sent?: () => void): void {
+    this.#send(message, sent);
+  }
+
+  async take(): Promise<Call> {
+    if (!this.#hasStarted) {
+      this.#hasStarted = true;
+      process.channel?.ref();
+      this.tell({ type: "free" });
+    }
+    const call = this.#unclaimed.shift() ?? (await new Promise<Call>((resolve) => this.#waiting.push(resolve)));
+    // Only once the handler has let go of the thread. Until then, the next call is better off elsewhere.
+    setImmediate(() => this.tell({ type: "free" }));
+    return call;
+  }
+
+  #hear(message: ToWorker): void {
+    if (message.type === "dismissed") this.#dismissed.resolve();
+    else if (message.type === "sigterm")
+      setTimeout(() => this.#wasSignalled || process.kill(process.pid), OWN_SIGNAL_MS);
+    else if (this.#waiting.length > 0) this.#waiting.pop()?.(message);
+    else this.#unclaimed.push(message);
+  }
+}
+
+class WorkerClient extends RuntimeClient {
+  readonly #worker: Worker;
+  readonly #log: LogError;
+  #id = 0;
+
+  constructor(options: ClientOptions, worker: Worker) {
+    super(options);
+    this.#worker = worker;
+    this.#log = options.log;
+  }
+
+  override async next(): Promise<Delivery> {
+    const { id, headers, event } = await this.#worker.take();
+    const invocation = new Invocation({ get: (name) => headers[name] ?? null }, this.#log);
+    invocation.onEnd(() => this.#worker.tell({ type: "ended", id }));
+    this.#id = id;
+    return { event, invocation };
+  }
+
+  override respond(invocation: Invocation, body: Body, contentType: string): Promise<unknown> {
+    this.#worker.tell({ type: "answering", id: this.#id });
+    return super.respond(invocation, body, contentType);
+  }
+
+  override fail(invocation: Invocation, report: ErrorReport): Promise<void> {
+    this.#worker.tell({ type: "answering", id: this.#id });
+    return super.fail(invocation, report);
+  }
+
+  override failStart(_phase: string, report: ErrorReport): Promise<void> {
+    return new Promise((resolve) => this.#worker.tell({ type: "init failed", report }, resolve));
+  }
+}

@@ -1,0 +1,168 @@
+// Compares on Lambda. A change of a function's settings retires its environments, so the next call starts cold.
+
+import { InvokeCommand, UpdateFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
+import type { Progress } from "../build/options.js";
+import { explain, Lambda } from "../deploy/aws.js";
+import { change, readFunction } from "../deploy/function-state.js";
+import { parseError } from "../emulator/outcome.js";
+import { scratchFolder } from "../scratch.js";
+import { UserError } from "../user-error.js";
+import type { Comparison, Measure, NamedEvent, Side } from "./comparison.js";
+import { differencesFromNode, readReply } from "./replies.js";
+import { median } from "./statistics.js";
+import type { Kind, Settings, Throwaways } from "./throwaways.js";
+
+export interface RemoteTrial {
+  readonly settings: Settings;
+  readonly events: readonly NamedEvent[];
+  readonly rounds: number;
+  readonly throwaways: Throwaways;
+  readonly progress: Progress;
+  readonly signal: AbortSignal;
+}
+
+interface Call {
+  readonly waitMs: number;
+  readonly reply: unknown;
+  readonly error: string | undefined;
+  /** A figure from Lambda's REPORT line. NaN if it has none. */
+  reported(label: string): number;
+}
+
+/** Each event once, from a cold start, and then the first event again for each warm call. */
+type Round = readonly Call[];
+
+export const WARM_CALLS = 3;
+
+const MEASURES: readonly Measure[] = [
+  { title: "Cold start, as the caller waits", unit: "ms" },
+  { title: "Init, as Lambda reports it", unit: "ms" },
+  { title: "First call", unit: "ms" },
+  { title: "Warm call", unit: "ms" },
+  { title: "Peak memory", unit: "MB" },
+];
+
+export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
+  const { settings, events, throwaways, progress, signal } = trial;
+  using scratch = scratchFolder("compare");
+  using lambda = new Lambda(settings.region);
+  // A retry would be timed as one long call.
+  using caller = new Lambda(settings.region, { maxAttempts: 1 });
+  const rounds = new Map(throwaways.kinds.map((kind) => [kind, [] as Round[]]));
+  const architectures = new Map<Kind, string | undefined>();
+
+  /** A packaging that fails is left out. Without Node, or with Node alone, there is no point in going on. */
+  async function forEach(kinds: readonly Kind[], work: (kind: Kind, name: string) => Promise<unknown>): Promise<void> {
+    for (const kind of kinds) {
+      if (signal.aborted) break;
+      await work(kind, throwaways.nameOf(kind)).catch((cause: unknown) => {
+        if (signal.aborted) return;
+        const error = explain(cause, Object.values(settings.env));
+        if (kind === "node") throw error;
+        progress.warn(`Going on without --package=${kind}. ${error.message}`);
+        rounds.delete(kind);
+      });
+    }
+    if (signal.aborted) throw new UserError("Interrupted");
+    if (rounds.size === 1) throw new UserError("No packaging of bunstrap's ran, so there is nothing to compare");
+  }
+
+  await forEach(throwaways.kinds, async (kind, name) => {
+    await throwaways.create(kind, scratch.path, signal);
+    architectures.set(kind, (await readFunction(lambda, name)).Architectures?.[0]);
+  });
+  for (let round = 0; round < trial.rounds; round++) {
+    progress.step(`Cold start ${round + 1} of ${trial.rounds}`);
+    const kinds = [...rounds.keys()];
+    await forEach(round % 2 ? kinds.toReversed() : kinds, async (kind, name) => {
+      const input = {
+        FunctionName: name,
+        Environment: { Variables: { ...settings.env, BUNSTRAP_ROUND: String(round) } },
+      };
+      const quiet = { lambda, wanted: { name }, progress: { ...progress, step() {} } };
+      await change(quiet, () => lambda.send(new UpdateFunctionConfigurationCommand(input)));
+      // Opens the connection, so that the cold call does not pay for that.
+      await readFunction(caller, name);
+      throwaways.noteCall(name);
+      const calls: Call[] = [];
+      for (const event of [...events, ...Array(WARM_CALLS).fill(events[0])])
+        calls.push(await call(caller, name, event, signal));
+      rounds.get(kind)?.push(calls);
+    });
+  }
+  // So that Node has replied both before and after each of the others.
+  const lastOfNode: Call[] = [];
+  await forEach(["node"], async (_, name) => {
+    for (const event of events) lastOfNode.push(await call(caller, name, event, signal));
+  });
+  for (const [index, { error }] of lastOfNode.entries())
+    if (error) progress.warn(`${events[index]?.name} fails on Node, so a failure is what was timed: ${error}`);
+
+  const [node, ...ours] = [...rounds].map(([kind, done]) => toSide(kind, done, architectures.get(kind), progress));
+  const ofNode = [...(rounds.get("node") ?? []), lastOfNode];
+  const findings = [...rounds].slice(1).flatMap(([kind, [first]]) =>
+    events.map(({ name }, index) => ({
+      subject: `${name}, with --package=${kind}`,
+      differences: differencesFromNode(
+        ofNode.map((calls) => calls[index]?.reply),
+        first?.[index]?.reply,
+      ),
+    })),
+  );
+  return { measures: MEASURES, node: node as Side, ours, reference: "Node 24 on Lambda", findings };
+}
+
+async function call(
+  lambda: Lambda,
+  FunctionName: string,
+  { bytes }: NamedEvent,
+  abortSignal: AbortSignal,
+): Promise<Call> {
+  const started = performance.now();
+  const answer = await lambda.send(new InvokeCommand({ FunctionName, Payload: bytes, LogType: "Tail" }), {
+    abortSignal,
+  });
+  const waitMs = performance.now() - started;
+  // The functions differ in name, and a reply may hold that.
+  const body = Buffer.from(
+    Buffer.from(answer.Payload ?? [])
+      .toString("latin1")
+      .replaceAll(FunctionName, "function"),
+    "latin1",
+  );
+  const error = answer.FunctionError ? parseError(body, undefined) : undefined;
+  const log = Buffer.from(answer.LogResult ?? "", "base64").toString();
+  const line = log.slice(log.lastIndexOf("REPORT RequestId: "));
+  return {
+    waitMs,
+    reply: readReply(body, error),
+    error: error && `${error.errorType}: ${error.errorMessage}`,
+    reported: (label) => Number(new RegExp(`\\t${label}: ([\\d.]+)`).exec(line)?.[1]),
+  };
+}
+
+function toSide(kind: Kind, rounds: readonly Round[], architecture: string | undefined, progress: Progress): Side {
+  const title = kind === "node" ? "Node 24" : `--package=${kind}`;
+  const all = rounds.map(valuesOf);
+  // Lambda sometimes starts an environment ahead of the call.
+  const cold = all.filter(([, initMs]) => Number.isFinite(initMs));
+  if (cold.length < all.length)
+    progress.warn(`${title}: ${all.length - cold.length} of ${all.length} starts were not cold, and are left out`);
+  const built = kind === "node" ? "AWS's nodejs24.x, with the bundle of --target=node" : "as `deploy` builds it";
+  return {
+    title,
+    ran: `${built}, on ${architecture}`,
+    series: MEASURES.map((_, index) => cold.map((values) => values[index] as number)),
+  };
+}
+
+function valuesOf(calls: Round): number[] {
+  const [first, warm] = [calls[0] as Call, calls.slice(-WARM_CALLS)];
+  return [
+    first.waitMs - median(warm.map(({ waitMs }) => waitMs)),
+    first.reported("Init Duration"),
+    first.reported("Duration"),
+    median(warm.map((it) => it.reported("Duration"))),
+    Math.max(...calls.map((it) => it.reported("Max Memory Used"))),
+  ];
+}

@@ -1,0 +1,145 @@
+// The functions that `compare --remote` makes, and the removal of all that came with them.
+
+import { join } from "node:path";
+import { CloudWatchLogsClient, DeleteLogGroupCommand } from "@aws-sdk/client-cloudwatch-logs";
+import { DeleteFunctionCommand } from "@aws-sdk/client-lambda";
+import type { Packaging, Progress } from "../build/options.js";
+import { explain, ifExists, Lambda } from "../deploy/aws.js";
+import { planDeploy } from "../deploy/deploy.js";
+import { repositoryName } from "../deploy/image-upload.js";
+import type { Found, Wanted } from "../deploy/plan.js";
+import { type Kept, planRemoval, type Removal } from "../deploy/removal.js";
+import { defaultRoleName } from "../deploy/role.js";
+import { RUNTIME_REPOSITORY } from "../deploy/runtime.js";
+import { UserError } from "../user-error.js";
+
+export type Kind = "node" | Packaging;
+export type Settings = Pick<Wanted, "build" | "region" | "role" | "env" | "bucket" | "defaults">;
+
+export interface Leftovers {
+  /** Things that should be gone, each with the reason why it is not. */
+  readonly stuck: readonly string[];
+  readonly shared: readonly string[];
+}
+
+/** After Ctrl-C, a call that is under way gets this long to end, so that what it makes is found and removed. */
+const LAST_CALL_MS = 10_000;
+
+export class Throwaways {
+  readonly kinds: readonly Kind[];
+  readonly #prefix = `bunstrap-compare-${crypto.randomUUID().slice(0, 8)}`;
+  readonly #settings: Settings;
+  readonly #progress: Progress;
+  /** Every function whose deploy has begun to change something. */
+  readonly #begun = new Map<Kind, Readonly<Found>>();
+  readonly #invoked = new Set<string>();
+
+  constructor(packagings: readonly Packaging[], settings: Settings, progress: Progress) {
+    this.kinds = ["node", ...packagings];
+    this.#settings = settings;
+    this.#progress = progress;
+  }
+
+  nameOf(kind: Kind): string {
+    return `${this.#prefix}-${kind}`;
+  }
+
+  /** For the user to agree to. */
+  get plan(): string[] {
+    const { role, defaults } = this.#settings;
+    const ifThereIs = (kind: Kind, what: string): string[] => (this.kinds.includes(kind) ? [what] : []);
+    return [
+      ...this.kinds.map((kind) => `the function ${this.nameOf(kind)}, with ${defaults.memory} MB and a log group`),
+      ...(role ? [] : [`the role ${defaultRoleName(this.nameOf("node"))}, which may only write logs`]),
+      ...ifThereIs("image", `the ECR repository ${repositoryName(this.nameOf("image"))}`),
+      ...ifThereIs("shared", "bunstrap's layer, if the account lacks it"),
+      ...ifThereIs(
+        "runtime",
+        `bunstrap's runtime and the ECR repository ${RUNTIME_REPOSITORY}, if the account lacks them. They stay`,
+      ),
+      "bunstrap's S3 bucket, if a zip cannot go to Lambda directly. It stays",
+    ];
+  }
+
+  async create(kind: Kind, folder: string, signal: AbortSignal): Promise<void> {
+    const { build, role } = this.#settings;
+    const name = this.nameOf(kind);
+    const packaged = kind === "node" ? ({ target: "node", package: "single" } as const) : { package: kind };
+    const wanted: Wanted = {
+      ...this.#settings,
+      ...{ subject: "function", name, targetIsNamed: true, unsetEnv: [], removesUrl: false, prunes: false },
+      build: { ...build, ...packaged, outdir: join(folder, kind) },
+      prefersArm: build.target === "bun-linux-arm64",
+      role: this.#begun.get("node")?.roleArn ?? role,
+    };
+    const plan = await planDeploy(wanted, false, this.#progress);
+    if (!plan.isNew) throw new UserError(`${name} exists already, and is left as it is`);
+    this.#begun.set(kind, plan.found);
+    await plan.run(signal, LAST_CALL_MS);
+  }
+
+  /** Lambda makes its log group at the first call. */
+  noteCall(name: string): void {
+    this.#invoked.add(name);
+  }
+
+  /** It goes on past any failure. */
+  async remove(): Promise<Leftovers> {
+    const verdicts = this.#begun.size > 0 ? await this.#verdicts() : [];
+    const stuck: string[] = [];
+    for (const verdict of [...verdicts, ...this.#logGroups()]) {
+      if ("why" in verdict) {
+        if (!verdict.isShared) stuck.push(`${verdict.what}: ${verdict.why}`);
+        continue;
+      }
+      this.#progress.step(`Removing ${verdict.what}`);
+      await verdict.run().catch((error: unknown) => stuck.push(`${verdict.what}: ${firstLine(error)}`));
+    }
+    const inUse = verdicts.filter((it) => "why" in it && it.isShared && it.what.includes("layer"));
+    return { stuck, shared: [...inUse.map(({ what }) => what), ...this.#shared()] };
+  }
+
+  /** Where the account's functions cannot be listed, nothing shows that the rest is unused. Ours can go all the same. */
+  async #verdicts(): Promise<(Removal | Kept)[]> {
+    const { region, role } = this.#settings;
+    const names = [...this.#begun.keys()].map((kind) => this.nameOf(kind));
+    const layers = [...this.#begun.values()].flatMap(({ publishedLayer }) => publishedLayer ?? []);
+    try {
+      return await planRemoval(names, region, layers);
+    } catch (error) {
+      const lambda = new Lambda(region);
+      const rest = [
+        ...(role ? [] : [`the role ${defaultRoleName(this.nameOf("node"))}`]),
+        ...(this.#begun.has("image") ? [`the ECR repository ${repositoryName(this.nameOf("image"))}`] : []),
+        ...layers.map((arn) => `the layer version ${arn}`),
+      ];
+      return [
+        ...names.map((FunctionName) => ({
+          what: `the function ${FunctionName}`,
+          run: () => ifExists(lambda.send(new DeleteFunctionCommand({ FunctionName }))),
+        })),
+        ...rest.map((what) => ({ what, why: firstLine(error) })),
+      ];
+    }
+  }
+
+  #logGroups(): Removal[] {
+    const logs = new CloudWatchLogsClient({ region: this.#settings.region });
+    return [...this.#invoked].map((name) => ({
+      what: `the log group /aws/lambda/${name}`,
+      run: () => ifExists(logs.send(new DeleteLogGroupCommand({ logGroupName: `/aws/lambda/${name}` }))),
+    }));
+  }
+
+  #shared(): string[] {
+    const buckets = new Set([...this.#begun.values()].flatMap(({ bucket }) => bucket ?? []));
+    const layer = this.#begun.get("shared");
+    return [
+      ...(layer && !layer.publishedLayer ? ["any version of bunstrap's layer"] : []),
+      ...(this.#begun.has("runtime") ? [`bunstrap's runtime, and the ECR repository ${RUNTIME_REPOSITORY}`] : []),
+      ...[...buckets].map((bucket) => `the S3 bucket ${bucket}, with the zips under bunstrap/${this.#prefix}*`),
+    ];
+  }
+}
+
+export const firstLine = (error: unknown): string => explain(error).message.split("\n")[0] ?? "";

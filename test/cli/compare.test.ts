@@ -1,0 +1,110 @@
+import { expect, setDefaultTimeout, test } from "bun:test";
+import { differencesFromNode, readReply } from "../../src/tools/compare/replies.js";
+import { differClearly } from "../../src/tools/compare/statistics.js";
+import { cli, folder, HANG_MS, ROOT, testWith } from "../support/tools.js";
+
+setDefaultTimeout(HANG_MS);
+
+const withNode = testWith("node");
+const compare = (files, ...flags) =>
+  cli(["compare", "--rounds=2", "--package=shared", ...flags], { cwd: folder(files) });
+
+withNode("a definition is timed on both sides with its saved events, and says what ran", async () => {
+  const { stdout, stderr, code } = await cli(["compare", "--rounds=2"], { cwd: `${ROOT}/examples/hello` });
+  expect([code, stderr]).toEqual([0, expect.stringContaining("Your handler really runs")]);
+  for (const row of ["Start", "First call", "Warm call", "Peak memory"])
+    expect(stdout).toMatch(new RegExp(`^${row}( +[\\d.]+ (ms|MB) ±[\\d.]+){2} +no clear difference$`, "m"));
+  expect(stdout).toMatch(/Node [\d.]+: +one minified bundle\nbunstrap: +the executable[\s\S]*Every reply is the same/);
+});
+
+withNode(
+  "a difference is shown with its event and its place, and exits with 1. A time, an id and a toss are none",
+  async () => {
+    const { stdout, code } = await compare({
+      "test-events/plain.json": "{}",
+      "test-events/engine.json": '{"asks":true}',
+      "index.cjs": `exports.handler = (event, context, callback) => callback(null, { statusCode: 200, headers: { date: Date() },
+      body: JSON.stringify({ id: context.awsRequestId, toss: process.pid % 1000, bun: event.asks && typeof Bun }) });`,
+    });
+    expect(code).toBe(1);
+    expect(stdout).toEndWith(
+      'as they are: 1 of 2.\n\ntest-events/engine.json\n  body.bun\n    Node:      "undefined"\n    bunstrap:  "object"\n',
+    );
+  },
+);
+
+withNode("Node is not timed on a bundle that gives other replies, and streams are compared whole", async () => {
+  const { stdout, code } = await compare({
+    "node_modules/greeting/package.json": '{"name":"greeting"}',
+    "node_modules/greeting/text.txt": "hello",
+    "node_modules/greeting/index.js": 'module.exports = require("fs").readFileSync(__dirname + "/text.txt", "utf8");',
+    "index.ts": `import text from "greeting";
+      export const handler = awslambda.streamifyResponse(async (_, stream) => awslambda.HttpResponseStream.from(stream, { statusCode: 201 }).end(text));`,
+  });
+  expect([code, stdout]).toEqual([0, expect.stringContaining("with the packages that cannot be bundled beside it")]);
+});
+
+withNode("an event that fails on Node is warned of", async () => {
+  const { stderr, code } = await compare(
+    { "index.mjs": 'export const handler = async () => { throw new Error("No id"); };' },
+    "--data={}",
+  );
+  expect([code, stderr]).toEqual([
+    0,
+    expect.stringContaining("fails on Node, so a failure is what is timed: Error: No id"),
+  ]);
+});
+
+withNode.each([
+  [[], /does not start on Node[\s\S]*Bun is not defined/],
+  [["--node=absent"], /Found no Node.js at "absent"/],
+  [[`--node=${process.execPath}`], /Found no Node.js/],
+  [["--rounds=0"], /--rounds takes/],
+  [["--server"], /cannot run a --server/],
+  [["--remote"], /the function bunstrap-compare-\w+-node[\s\S]*Nothing was created.*--yes/],
+])("%j is refused with the reason", async (flags, message) => {
+  const { stderr, code } = await compare(
+    { "index.ts": "const { version } = Bun; export const handler = async () => version;" },
+    ...flags,
+  );
+  expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
+});
+
+test.each([
+  [["at 10:01 on Node", "at 10:03 on Node"], "at 10:02 on Node", []],
+  [["at 10:01 on Node", "at 10:03 on Node"], "at 10:02 on Bun", [""]],
+  [
+    [
+      { a1: 1, n: 1 },
+      { b2: 1, n: 1 },
+    ],
+    { c3: 1, n: 2 },
+    ["n"],
+  ],
+  [[{ id: 1 }, { id: 2 }], { id: "3" }, ["id"]],
+  [[{ id: 1 }, { id: 2 }], { id: 3, more: true }, ["more"]],
+  [
+    [
+      [1, 5],
+      [2, 5],
+    ],
+    [3],
+    ["[1]"],
+  ],
+])("where Node gives %j, %j differs at %j", (nodes, ours, paths) => {
+  expect(differencesFromNode(nodes, ours).map(({ path }) => path)).toEqual(paths);
+});
+
+test("bytes that are no text are compared too", () => {
+  expect(readReply(Uint8Array.of(255, 1))).not.toEqual(readReply(Uint8Array.of(254, 1)));
+});
+
+test.each([
+  [[10, 11, 10, 12, 10, 11, 10], [20, 21, 22, 20, 19, 21, 20], true],
+  [[10, 11, 10], [20, 21, 22], false],
+  [[10, 30, 10, 30, 15, 30, 10], [20, 35, 12, 32, 20, 31, 11], false],
+  [[100, 100, 100, 100, 100, 100, 100], [102, 102, 102, 102, 102, 102, 102], false],
+  [[10, 10, 10, 10, 10, 30, 30], [20, 20, 20, 20, 20, 20, 20], false],
+])("%j and %j differ by more than noise: %p", (a, b, expected) => {
+  expect([differClearly(a, b), differClearly(b, a)]).toEqual([expected, expected]);
+});
