@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { localBundle } from "../../src/tools/build/compiler/local-bundle.js";
 import { differences } from "../../src/tools/compare/differences.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
-import { observe, sameOf, withProjectHidden } from "./observe.js";
+import { asOnLambda, observe, sameOf } from "./observe.js";
 import { buildInto, nodeProgram } from "./programs.js";
 import { type Start, timeStart } from "./starts.js";
 
@@ -31,7 +31,7 @@ export async function compareHandler(entry: string, postgres: string, isTimed: b
   const check = async (flags: readonly string[]): Promise<string> => {
     const shipped = await buildInto(outdir.path, [entry, ...flags]);
     const ours = await observe(
-      { command: withProjectHidden(join(outdir.path, "bootstrap")), cwd: outdir.path },
+      { command: asOnLambda(outdir.path), cwd: outdir.path },
       postgres,
     );
     expectSame(sameOf(ours), sameOf(nodes));

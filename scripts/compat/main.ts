@@ -6,7 +6,7 @@ import { peerCommand } from "../../bench/peer.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
 import { compareHandler, type Passed } from "./handlers.js";
 import { startPostgres } from "./postgres.js";
-import { PROJECT } from "./programs.js";
+import { PROJECT, runTool } from "./programs.js";
 import { compareServer } from "./servers.js";
 import { describeStart, startSummary, writeStarts } from "./starts-report.js";
 import { KNOWN_FAILURES, type Row, writeTable } from "./table.js";
@@ -24,6 +24,8 @@ if (chosen.length === 0) throw new Error(`No program in ${PROJECT} matches ${fil
 
 await $`${process.execPath} install --frozen-lockfile --ignore-scripts --silent`.cwd(PROJECT);
 await peerCommand();
+// `generate` needs no engine, but would download one.
+if (chosen.some((path) => path.includes("prisma"))) await runTool(["prisma", "generate"], PROJECT, { PRISMA_SCHEMA_ENGINE_BINARY: "/bin/false" });
 await using postgres = await startPostgres();
 
 async function check(path: string): Promise<Row> {

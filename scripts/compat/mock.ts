@@ -40,6 +40,16 @@ function spansIn(path: string, body: Uint8Array<ArrayBuffer>, isZipped: boolean)
   return collect(decode(body), "name", /^span_id$/);
 }
 
+/** Lambda's answer to a durable function that reports its steps. */
+function checkpointed({ Updates = [] }: { Updates?: Record<string, string>[] }): object {
+  const Operations = Updates.map(({ Action, Payload: Result, ...operation }) => ({
+    ...operation,
+    Status: Action === "SUCCEED" ? "SUCCEEDED" : "STARTED",
+    StepDetails: { Result },
+  }));
+  return { CheckpointToken: "bmV4dA==", NewExecutionState: { Operations } };
+}
+
 export async function startMock(): Promise<Mock> {
   const spans: string[] = [];
   const server = Bun.serve({
@@ -49,6 +59,7 @@ export async function startMock(): Promise<Mock> {
       const { pathname: path } = new URL(request.url);
       const body = new Uint8Array(await request.arrayBuffer());
       spans.push(...spansIn(path, body, request.headers.get("content-encoding") === "gzip"));
+      if (path.endsWith("/checkpoint")) return Response.json(checkpointed(JSON.parse(new TextDecoder().decode(body))));
       if (path === "/slow") await Bun.sleep(3000);
       if (path.startsWith("/traced")) return Response.json(TRACE_HEADERS.filter((name) => request.headers.has(name)));
       return Response.json({ ok: true, status: "queued", path, Item: { id: { S: "1" } } });

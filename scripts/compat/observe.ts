@@ -5,6 +5,7 @@ import { urlEvent } from "../../src/tools/dev/url-event.js";
 import type { Outcome } from "../../src/tools/emulator/outcome.js";
 import { type Measurements, Sandbox, type SandboxOptions } from "../../src/tools/emulator/sandbox.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
+import { scratchFolder } from "../../src/tools/scratch.js";
 import { type Mock, startMock } from "./mock.js";
 
 export type Program = Pick<SandboxOptions, "command" | "cwd" | "env">;
@@ -30,21 +31,16 @@ export const QUIET_LIBRARIES = {
   OTEL_METRICS_EXPORTER: "none",
   OTEL_LOGS_EXPORTER: "none",
   ASTRO_TELEMETRY_DISABLED: "1",
+  NEXT_TELEMETRY_DISABLED: "1",
+  NUXT_TELEMETRY_DISABLED: "1",
+  CHECKPOINT_DISABLE: "1",
   DO_NOT_TRACK: "1",
 };
 
-/** An empty file system lies over the checkout, so that a path that was baked in leads nowhere. */
-export function withProjectHidden(executable: string): string[] {
-  return [
-    "unshare",
-    "--map-root-user",
-    "--mount",
-    "sh",
-    "-c",
-    'mount -t tmpfs none "$0" && exec "$1"',
-    PACKAGE_ROOT,
-    executable,
-  ];
+/** The task root is read-only, as on Lambda. An empty file system hides the checkout, so that a path that was baked in leads nowhere. */
+export function asOnLambda(taskRoot: string): string[] {
+  const script = 'mount -t tmpfs none "$0" && mount --bind -o ro "$1" "$1" && cd "$1" && exec "$1/bootstrap"';
+  return ["unshare", "--map-root-user", "--mount", "sh", "-c", script, PACKAGE_ROOT, taskRoot];
 }
 
 /** What must be the same on both runtimes. */
@@ -52,10 +48,11 @@ export function sameOf({ replies, marks, spans }: Observed): object {
   return { replies, marks, spans };
 }
 
-function sandboxFor(program: Program, mock: Mock, postgres: string): Promise<Sandbox> {
+function sandboxFor(program: Program, mock: Mock, postgres: string, TMPDIR: string): Promise<Sandbox> {
   const env = {
     ...localAws(mock.url),
     ...QUIET_LIBRARIES,
+    TMPDIR,
     MOCK: mock.url,
     POSTGRES: postgres,
     AWS_XRAY_DAEMON_ADDRESS: mock.daemon,
@@ -85,14 +82,16 @@ async function call(lambda: Sandbox): Promise<Outcome & Measurements> {
 /** From the spawn to the end of the first call. */
 export async function startMs(program: Program, postgres: string): Promise<number> {
   await using mock = await startMock();
-  await using lambda = await sandboxFor(program, mock, postgres);
+  using tmp = scratchFolder("tmp");
+  await using lambda = await sandboxFor(program, mock, postgres, tmp.path);
   const { initMs = 0, durationMs } = await call(lambda);
   return initMs + durationMs;
 }
 
 export async function observe(program: Program, postgres: string): Promise<Observed> {
   await using mock = await startMock();
-  await using lambda = await sandboxFor(program, mock, postgres);
+  using tmp = scratchFolder("tmp");
+  await using lambda = await sandboxFor(program, mock, postgres, tmp.path);
   const replies = [await call(lambda), await call(lambda)].map((outcome): unknown =>
     JSON.parse(outcome.text(), (key, value) => (key === "date" ? undefined : value)),
   );

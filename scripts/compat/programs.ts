@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { peerCommand } from "../../bench/peer.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
-import type { Program } from "./observe.js";
+import { type Program, QUIET_LIBRARIES } from "./observe.js";
 
 export const PROJECT = join(PACKAGE_ROOT, "compat");
 
@@ -14,6 +14,16 @@ export async function buildInto(outdir: string, args: readonly string[], cwd = P
   const said = await build.stderr.text();
   if ((await build.exited) !== 0) throw new Error(said.slice(said.indexOf("error:")));
   return /^Kept out of the bundle: (.*)/m.exec(said)?.[1] ?? "";
+}
+
+/** Runs another project's tool on Node 24, with no network but loopback. */
+export async function runTool([tool = "", ...args]: readonly string[], cwd: string, env: object = {}): Promise<void> {
+  const [node = ""] = await peerCommand();
+  const offline = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
+  const PATH = `${dirname(node)}:${process.env.PATH}:/usr/sbin`;
+  const { exitCode, stderr } = await Bun.$`${[...offline, node, join(PROJECT, "node_modules/.bin", tool), ...args]}`
+    .cwd(cwd).env({ ...process.env, ...QUIET_LIBRARIES, PATH, ...env }).nothrow().quiet();
+  if (exitCode !== 0) throw new Error(`${tool} failed: ${stderr}`);
 }
 
 /** Node runs neither JSX nor decorators. Only the program's own file is compiled for it. */

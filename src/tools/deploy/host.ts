@@ -1,6 +1,6 @@
 // What runs a function's code. Each packaging gives one answer, and a deploy may change it.
 
-import type { Runtime as RuntimeName } from "@aws-sdk/client-lambda";
+import type { FunctionRuntimeConfig, Runtime as RuntimeName } from "@aws-sdk/client-lambda";
 import { SHARED_BUN_BYTES } from "../build/artifacts/archives.js";
 import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import type { Built } from "../build/build.js";

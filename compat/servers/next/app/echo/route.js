@@ -1,0 +1,2 @@
+export const POST = async (request) =>
+  new Response(await request.arrayBuffer(), { headers: { "content-type": "image/png" } });

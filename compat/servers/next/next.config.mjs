@@ -1,0 +1,3 @@
+import { join } from "node:path";
+
+export default { output: "standalone", outputFileTracingRoot: join(import.meta.dirname, "../..") };

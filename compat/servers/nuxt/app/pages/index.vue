@@ -1,0 +1,3 @@
+<template>
+  <h1>Seen: {{ useCookie("seen").value }}, asked: {{ $route.query.q }}</h1>
+</template>
