@@ -1,6 +1,5 @@
 // Compares a handler, built with no flag, with the same one under AWS's Node.js client.
 
-import { join } from "node:path";
 import { localBundle } from "../../src/tools/build/compiler/local-bundle.js";
 import { differences } from "../../src/tools/compare/differences.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
@@ -30,10 +29,7 @@ export async function compareHandler(entry: string, postgres: string, isTimed: b
     throw new Error(`delivers no spans on Node\n${nodes.logs.join("\n")}`);
   const check = async (flags: readonly string[]): Promise<string> => {
     const shipped = await buildInto(outdir.path, [entry, ...flags]);
-    const ours = await observe(
-      { command: asOnLambda(outdir.path), cwd: outdir.path },
-      postgres,
-    );
+    const ours = await observe({ command: asOnLambda(outdir.path), cwd: outdir.path }, postgres);
     expectSame(sameOf(ours), sameOf(nodes));
     return shipped;
   };

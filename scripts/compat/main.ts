@@ -25,7 +25,8 @@ if (chosen.length === 0) throw new Error(`No program in ${PROJECT} matches ${fil
 await $`${process.execPath} install --frozen-lockfile --ignore-scripts --silent`.cwd(PROJECT);
 await peerCommand();
 // `generate` needs no engine, but would download one.
-if (chosen.some((path) => path.includes("prisma"))) await runTool(["prisma", "generate"], PROJECT, { PRISMA_SCHEMA_ENGINE_BINARY: "/bin/false" });
+if (chosen.some((path) => path.includes("prisma")))
+  await runTool(["prisma", "generate"], PROJECT, { PRISMA_SCHEMA_ENGINE_BINARY: "/bin/false" });
 await using postgres = await startPostgres();
 
 async function check(path: string): Promise<Row> {

@@ -22,7 +22,10 @@ export async function runTool([tool = "", ...args]: readonly string[], cwd: stri
   const offline = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
   const PATH = `${dirname(node)}:${process.env.PATH}:/usr/sbin`;
   const { exitCode, stderr } = await Bun.$`${[...offline, node, join(PROJECT, "node_modules/.bin", tool), ...args]}`
-    .cwd(cwd).env({ ...process.env, ...QUIET_LIBRARIES, PATH, ...env }).nothrow().quiet();
+    .cwd(cwd)
+    .env({ ...process.env, ...QUIET_LIBRARIES, PATH, ...env })
+    .nothrow()
+    .quiet();
   if (exitCode !== 0) throw new Error(`${tool} failed: ${stderr}`);
 }
 

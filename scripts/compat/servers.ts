@@ -2,7 +2,6 @@
 
 import { cpSync, existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { $ } from "bun";
 import { peerCommand } from "../../bench/peer.js";
 import { freePort } from "../../src/handlers/web/server/listeners.js";
 import { urlEvent } from "../../src/tools/dev/url-event.js";
@@ -27,7 +26,11 @@ interface FullStack {
 const BUILT: Readonly<Record<string, FullStack>> = {
   astro: { tool: "astro", entry: "build/server/entry.mjs", include: ["build/client"] },
   sveltekit: { tool: "vite", entry: "build/index.js", include: ["build/client", "build/prerendered"] },
-  next: { tool: "next", entry: ".next/standalone/servers/next/server.js", image: "/_next/image?url=%2Fphoto.png&w=32&q=75" },
+  next: {
+    tool: "next",
+    entry: ".next/standalone/servers/next/server.js",
+    image: "/_next/image?url=%2Fphoto.png&w=32&q=75",
+  },
   nuxt: { tool: "nuxt", entry: ".output/server/index.mjs", image: "/photo.png" },
   "react-router": { tool: "react-router", entry: "server.js", include: ["build/client"], image: "/photo.png" },
 };
@@ -53,7 +56,9 @@ function seen(status: number, headers: Headers, body: Uint8Array): Seen {
   // zlib's builds differ in a byte of their header.
   const content = encoding === "gzip" ? Bun.gunzipSync(new Uint8Array(body)) : body;
   // Nuxt writes the time into each page.
-  const text = Buffer.from(content).toString("latin1").replace(/\b\d{13}\b/g, "time");
+  const text = Buffer.from(content)
+    .toString("latin1")
+    .replace(/\b\d{13}\b/g, "time");
   return { status, location, encoding, cookies: headers.getSetCookie(), body: text };
 }
 
@@ -86,7 +91,10 @@ async function askThrough(lambda: Sandbox, asked: Asked): Promise<Seen> {
   const outcome = await lambda.invoke(await urlEvent(requestTo(`http://${HOST}`, asked), "id"));
   if (outcome.error) throw new Error([outcome.error.errorMessage, ...lambda.logs].join("\n"));
   const { statusCode, headers, cookies = [], body, isBase64Encoded } = outcome.json<Record<string, never>>();
-  const all = new Headers([...Object.entries<string>(headers ?? {}), ...cookies.map((cookie) => ["set-cookie", cookie])]);
+  const all = new Headers([
+    ...Object.entries<string>(headers ?? {}),
+    ...cookies.map((cookie) => ["set-cookie", cookie]),
+  ]);
   return seen(statusCode ?? 0, all, Buffer.from(body ?? "", isBase64Encoded ? "base64" : "utf8"));
 }
 
@@ -121,7 +129,8 @@ export async function compareServer(path: string, name: string): Promise<Passed>
   const completed = completeStandalone(cwd, entry);
   const command = [name === "bun-serve" ? process.execPath : node, await forNode(entry)];
   const expected = await askDirectly(command, cwd, requests).finally(completed[Symbol.dispose]);
-  if (expected.slice(REQUESTS.length).some(({ status }) => status !== 200)) throw new Error("lacks a file on its own too");
+  if (expected.slice(REQUESTS.length).some(({ status }) => status !== 200))
+    throw new Error("lacks a file on its own too");
   await using lambda = await startOnLambda(outdir.path);
   for (const [index, asked] of requests.entries())
     expectSame({ [asked[0]]: await askThrough(lambda, asked) }, { [asked[0]]: expected[index] });

@@ -43,7 +43,7 @@ browserTest("the page shows responses, errors, logs, timing and history", async 
   await using ui = await openPage();
   const { page, send, dev } = ui;
   expect(await send({ a: 1 })).toBe('{\n  "a": 1\n}');
-  expect(await page.locator("#timing").innerText()).toMatch(/ms · cold start \d+ ms/);
+  expect(await page.locator("#timing").innerText()).toMatch(/ms · local init \d+ ms/);
   expect(await send({ do: "reply", value: { statusCode: 404, body: '{"inner":[]}' } })).toMatch(
     /HTTP 404\s+{\n {2}"inner": \[]/,
   );

@@ -100,7 +100,6 @@ test.each([Bun.version, ...OTHER_BUNS])(
       "chunked",
       "large",
       "closing",
-      "trailing",
       "refused",
       "flaky",
       "reset",
@@ -129,6 +128,11 @@ test.each([
   ["channel", ["plain"], ["start"]],
 ])("a client or tracer with its own %s gets the SDK's way", async (use, steps, seen) => {
   expect(await expectInvisible(steps, { use })).toMatchObject({ isLean: false, replies: steps.map(() => ({ seen })) });
+});
+
+test("bytes after a whole reply cost neither that call nor the next", async () => {
+  const { seen } = await observe(["trailing", "plain"]);
+  expect(seen.replies.map(({ result }) => result.Item)).toEqual([JSON.parse(ITEM).Item, JSON.parse(ITEM).Item]);
 });
 
 test("a connection that died during a freeze costs no call", async () => {

@@ -25,7 +25,6 @@ test("64 invocations run at once, each with its own context, trace id and log li
     ids.map((id) => ({ before: null, nested: "nested", mine: id, id, trace: id, tenant: id, env: null })),
   );
   await lambda.invoke({});
-  await until(() => lambda.logs.length >= 66);
   expect(lambda.logs).toHaveLength(66);
   for (const { message, requestId } of lambda.logs.map((line) => JSON.parse(line)))
     expect(message).toBe(`working on ${requestId}`);

@@ -4,5 +4,9 @@ const durable = withDurableExecution(async (order, context) => {
   return context.step("bill", async () => ({ total }));
 });
 const execution = { Id: "1", Type: "EXECUTION", Status: "STARTED", ExecutionDetails: { InputPayload: '{"count":21}' } };
-const event = { DurableExecutionArn: "arn:order", CheckpointToken: "dG9rZW4=", InitialExecutionState: { Operations: [execution] } };
+const event = {
+  DurableExecutionArn: "arn:order",
+  CheckpointToken: "dG9rZW4=",
+  InitialExecutionState: { Operations: [execution] },
+};
 export const handler = (_, context) => durable(structuredClone(event), context);

@@ -1,6 +1,9 @@
 // What the supervisor and a worker say to each other.
 
 import type { ErrorReport } from "../errors.js";
+import type { Body } from "../service.js";
+
+export type Answer = { readonly body: Body; readonly contentType: string } | { readonly report: ErrorReport };
 
 /** `id` is the supervisor's own number for a call, since a retry may reuse a request id. */
 export type ToWorker =
@@ -14,8 +17,8 @@ export type ToSupervisor =
   | { readonly type: "wants sigterm" }
   /** Its thread is free for one more call. The first one also says that init is over. */
   | { readonly type: "free" }
-  /** The answer is about to go out, and Lambda may then send another event at once. */
-  | { readonly type: "answering"; readonly id: number }
+  | ({ readonly type: "answer"; readonly id: number } & Answer)
+  /** For a stream, which goes straight to Lambda, this stands for the answer. */
   | { readonly type: "ended"; readonly id: number }
   /** It has crashed, and will exit when its other calls have ended. */
   | { readonly type: "leaving" };

@@ -4,6 +4,8 @@
 import { type ClientOptions, RuntimeClient } from "../client.js";
 import { runAs, trackOverlappingInvocations } from "../current.js";
 import { type ErrorReport, namedError } from "../errors.js";
+import type { Invocation } from "../invocation.js";
+import type { Answer } from "./messages.js";
 import { type Call, WorkerProcess, type Write } from "./worker-process.js";
 
 const RESTART_DELAY_MS = 1000;
@@ -14,6 +16,8 @@ export class Supervisor {
   readonly #workers = new Set<WorkerProcess>();
   /** Calls that wait for a worker whose thread is free. */
   readonly #queue: Call[] = [];
+  readonly #idlePosters: RuntimeClient[] = [];
+  readonly #posts = new Set<Promise<void>>();
   #lastId = 0;
   #isStopping = false;
 
@@ -60,7 +64,11 @@ export class Supervisor {
     this.#workers.add(worker);
     void worker.exited.then((report) => {
       this.#workers.delete(worker);
-      for (const call of worker.calls.values()) void this.#fail(call, report);
+      const error = namedError(report.errorType, report.errorMessage);
+      for (const { invocation, end } of worker.calls.values()) {
+        runAs(invocation, () => this.#options.log("Invoke Error", error));
+        end({ report });
+      }
     });
     return worker;
   }
@@ -80,10 +88,12 @@ export class Supervisor {
 
   async #poll(client: RuntimeClient): Promise<void> {
     for (let delivery = await client.next(); delivery; delivery = await client.next()) {
-      const { promise, resolve } = Promise.withResolvers<void>();
-      this.#queue.push({ ...delivery, id: ++this.#lastId, freeSlot: resolve });
+      const { promise, resolve } = Promise.withResolvers<Answer | undefined>();
+      this.#queue.push({ ...delivery, id: ++this.#lastId, end: resolve });
       this.#dispatch();
-      await promise;
+      const answer = await promise;
+      // The next poll goes out first, as Lambda may send another event the moment that it has the answer.
+      if (answer) this.#postSoon(delivery.invocation, answer);
     }
   }
 
@@ -97,13 +107,21 @@ export class Supervisor {
     }
   }
 
-  async #fail({ invocation, freeSlot }: Call, report: ErrorReport): Promise<void> {
-    const { log } = this.#options;
-    freeSlot();
-    runAs(invocation, () => log("Invoke Error", namedError(report.errorType, report.errorMessage)));
-    const client = new RuntimeClient(this.#options);
-    await client.fail(invocation, report).catch((error) => log("Runtime API Error", error));
-    client.cancelPoll();
+  #postSoon(invocation: Invocation, answer: Answer): void {
+    const posted = runAs(invocation, () => this.#post(invocation, answer)).finally(() => this.#posts.delete(posted));
+    this.#posts.add(posted);
+  }
+
+  async #post(invocation: Invocation, answer: Answer): Promise<void> {
+    // One turn of the event loop passes on what the worker logged before it answered.
+    await new Promise(setImmediate);
+    const client = this.#idlePosters.pop() ?? new RuntimeClient(this.#options);
+    const posting =
+      "report" in answer
+        ? client.fail(invocation, answer.report)
+        : client.respond(invocation, answer.body, answer.contentType);
+    await posting.catch((error) => this.#options.log("Runtime API Error", error));
+    this.#idlePosters.push(client);
   }
 
   async #passSigtermOn(): Promise<void> {
@@ -113,6 +131,7 @@ export class Supervisor {
       this.#isStopping = true;
       for (const worker of this.#workers) worker.send({ type: "sigterm" });
       await Promise.all([...this.#workers].map(({ exited }) => exited));
+      await Promise.all(this.#posts);
       process.exit(0);
     });
   }

@@ -3,12 +3,12 @@
 import type { Subprocess } from "bun";
 import type { Delivery } from "../client.js";
 import type { ErrorReport } from "../errors.js";
-import type { ToSupervisor, ToWorker } from "./messages.js";
+import type { Answer, ToSupervisor, ToWorker } from "./messages.js";
 
 export interface Call extends Delivery {
   readonly id: number;
-  /** Lets the poll that brought this call open again. */
-  readonly freeSlot: () => void;
+  /** Takes what is still to be posted to Lambda. */
+  readonly end: (answer: Answer | undefined) => void;
 }
 
 export type Write = (fd: 1 | 2, bytes: Uint8Array) => void;
@@ -81,11 +81,9 @@ export class WorkerProcess {
         this.#started.resolve(undefined);
         this.#onFree();
         break;
-      case "answering":
-        this.calls.get(message.id)?.freeSlot();
-        break;
+      case "answer":
       case "ended":
-        this.calls.get(message.id)?.freeSlot();
+        this.calls.get(message.id)?.end(message.type === "answer" ? message : undefined);
         this.calls.delete(message.id);
         break;
       case "leaving":

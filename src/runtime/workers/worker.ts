@@ -1,4 +1,4 @@
-// A worker's side. It gets its events from the supervisor, and posts its answers straight to Lambda.
+// A worker's side. It gets its events from the supervisor, and hands its answers back.
 
 import { type ClientOptions, type Delivery, RuntimeClient } from "../client.js";
 import type { ErrorReport, LogError } from "../errors.js";
@@ -16,7 +16,7 @@ const OWN_SIGNAL_MS = 10;
 export class Worker implements Role {
   readonly memoryShare = 1 / workerCount();
   readonly #send = process.send?.bind(process) as (message: ToSupervisor, sent?: () => void) => void;
-  /** Clients that wait for a call. The last to have served goes first, since its connection is open. */
+  /** Clients that wait for a call. */
   readonly #waiting: ((call: Call) => void)[] = [];
   readonly #unclaimed: Call[] = [];
   readonly #dismissed = Promise.withResolvers<void>();
@@ -92,17 +92,20 @@ class WorkerClient extends RuntimeClient {
     return { event, invocation };
   }
 
-  override respond(invocation: Invocation, body: Body, contentType: string): Promise<unknown> {
-    this.#worker.tell({ type: "answering", id: this.#id });
-    return super.respond(invocation, body, contentType);
+  override respond(_invocation: Invocation, body: Body, contentType: string): Promise<void> {
+    return this.#deliver({ type: "answer", id: this.#id, body, contentType });
   }
 
-  override fail(invocation: Invocation, report: ErrorReport): Promise<void> {
-    this.#worker.tell({ type: "answering", id: this.#id });
-    return super.fail(invocation, report);
+  override fail(_invocation: Invocation, report: ErrorReport): Promise<void> {
+    return this.#deliver({ type: "answer", id: this.#id, report });
   }
 
   override failStart(_phase: string, report: ErrorReport): Promise<void> {
-    return new Promise((resolve) => this.#worker.tell({ type: "init failed", report }, resolve));
+    return this.#deliver({ type: "init failed", report });
+  }
+
+  /** Once this resolves, the process may exit. */
+  #deliver(message: ToSupervisor): Promise<void> {
+    return new Promise((resolve) => this.#worker.tell(message, resolve));
   }
 }

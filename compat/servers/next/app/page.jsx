@@ -1,3 +1,5 @@
 import { cookies } from "next/headers";
 
-export default async ({ searchParams }) => <h1>{`Seen: ${(await cookies()).get("seen")?.value}, asked: ${(await searchParams).q}`}</h1>;
+export default async ({ searchParams }) => (
+  <h1>{`Seen: ${(await cookies()).get("seen")?.value}, asked: ${(await searchParams).q}`}</h1>
+);

@@ -49,7 +49,7 @@ function checkAddons({ draft, files, target, options }: Subject, progress: Progr
 }
 
 function checkIncluded({ files, included, draft }: Subject, progress: Progress): void {
-  const secret = [...files.keys()].find((name) => /^(?!node_modules\/)(.*\/)?\.(env(\.[^/]*)?$|git\/)/.test(name));
+  const secret = [...files.keys()].find((name) => /^(?!.*node_modules\/)(.*\/)?\.(env(\.[^/]*)?$|git\/)/.test(name));
   if (secret) progress.warn(`--include ships ${secret}, which may hold secrets. Name only what the function needs`);
   for (const problem of included.problems) progress.warn(problem);
   const twice = included.alsoShipped.find((path) => draft.modules.has(path) && isCode(path));

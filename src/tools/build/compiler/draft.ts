@@ -1,16 +1,20 @@
 // A readable trial bundle, which shows what the function really uses before it is compiled.
 
-import { parse, relative, resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { extname, relative, resolve } from "node:path";
 import type { BuildMetafile, BuildOutput } from "bun";
 import { isOurs } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { Draft } from "../dependencies/draft.js";
-import { isCode, packageFolder } from "../dependencies/installed.js";
-import type { Import } from "../dependencies/module-facts.js";
+import { packageFolder } from "../dependencies/installed.js";
+import { type Import, readSource } from "../dependencies/module-facts.js";
+import { nodesOf } from "../syntax.js";
 import { bundle, isEntryLoader, type Recipe } from "./bundle.js";
 import { realPathOf, VIRTUAL_HOME } from "./own-source.js";
 import { adviceForMissingPackage, failure } from "./problems.js";
 import { nothingSeen, withoutMark } from "./resolution.js";
+
+type BundledImport = BuildMetafile["inputs"][string]["imports"][number];
 
 export async function makeDraft(recipe: Recipe): Promise<Draft> {
   const seen = nothingSeen();
@@ -46,7 +50,7 @@ export async function makeDraft(recipe: Recipe): Promise<Draft> {
       .filter(isTheirs),
     modules,
     followed: followedImports(metafile),
-    assets: unaskedAssets(metafile, modules, recipe.options.loader ?? {}),
+    assets: unaskedAssets(metafile, built, recipe.options.loader ?? {}),
     imports: seen.imports,
     // The bundler would lift such an import to where it fails the whole function.
     unbundlable: [...seen.unbundlable, ...missing.map(({ importer }) => importer)],
@@ -81,18 +85,28 @@ async function modulesOf({ outputs }: BuildOutput, { inputs }: BuildMetafile): P
   return modules;
 }
 
-function unaskedAssets({ inputs }: BuildMetafile, modules: ReadonlyMap<string, string>, loaders: object): string[] {
-  const imported = Object.values(inputs).flatMap(({ imports }) => imports.filter((it) => !it.with && !it.external));
-  return [...new Set(imported.map(({ path }) => resolve(path)))].filter((path) => {
-    const { name, ext } = parse(path);
-    const code = modules.get(path) ?? "";
-    const isPath = new RegExp(`"\\./${RegExp.escape(name)}-\\w{8}${RegExp.escape(ext)}"`).test(code);
-    return !(ext in loaders) && !isCode(path) && (isPath || (ext === ".html" && code.includes("__jsonParse")));
-  });
+/** The files whose import gives a path or a page, though no loader was named for them. */
+function unaskedAssets({ inputs }: BuildMetafile, { outputs }: BuildOutput, loaders: object): string[] {
+  const copied = new Set(outputs.filter(({ kind }) => kind === "asset").map(({ path }) => extname(path)));
+  const isUnasked = (importer: string, { path, kind, original }: BundledImport): boolean =>
+    (String(kind) === "html_manifest" || copied.has(extname(path))) &&
+    !(extname(path) in loaders) &&
+    !namesType(importer, original);
+  return Object.entries(inputs).flatMap(([importer, { imports }]) =>
+    imports.filter((it) => !it.with && !it.external && isUnasked(importer, it)).map(({ path }) => resolve(path)),
+  );
+}
+
+/** The bundler does not report `with { type: "file" }`. */
+function namesType(importer: string, specifier: string | undefined): boolean {
+  const nodes = existsSync(importer) ? nodesOf(readSource(importer), importer) : [];
+  return nodes.some(
+    ([node]) => node.type === "ImportDeclaration" && node.source.value === specifier && node.attributes?.length,
+  );
 }
 
 function followedImports({ inputs }: BuildMetafile): Map<string, Import[]> {
-  const toImport = ({ original, path, kind }: BuildMetafile["inputs"][string]["imports"][number]): Import => ({
+  const toImport = ({ original, path, kind }: BundledImport): Import => ({
     specifier: withoutMark(original ?? path),
     kind: kind.startsWith("require") ? "require" : "import",
   });

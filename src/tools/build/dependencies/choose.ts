@@ -18,7 +18,7 @@ import {
   requirePackage,
   scopeOf,
 } from "./installed.js";
-import { placeAtTop } from "./place.js";
+import { placeAtTop, type Root } from "./place.js";
 import { suits } from "./platforms.js";
 import { type Destination, entriesOfPackage, type Graph, trace } from "./trace.js";
 
@@ -37,6 +37,8 @@ export class Shipping {
   readonly #from: string;
   /** What the bundle, or the user, asks for by name, and so must lie at the top. */
   readonly #named = new Map<string, string>();
+  /** The packages of a framework's output stay in it, as they may import its files by a relative path. */
+  readonly #homes = new Map<string, string | undefined>();
   /** The folders of the packages that the user's own code imports. */
   readonly #imported = new Set<string>();
   /** Whether some package may load another whose name the user gives it. */
@@ -62,14 +64,16 @@ export class Shipping {
   }
 
   /** The packages at the top of node_modules. */
-  get roots(): Installed[] {
+  get roots(): Root[] {
     const roots = new Map([...this.#named, ...this.#imports.map(({ name, folder }) => [name, folder] as const)]);
-    return [...roots].sort(([a], [b]) => (a < b ? -1 : 1)).map(([name, folder]) => ({ name, folder }));
+    return [...roots]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([name, folder]) => ({ name, folder, home: this.#homes.get(folder) }));
   }
 
   /** The paths in the task root at which the function may enter its shipped packages. */
   get entries(): string[] {
-    const placed = (root: Installed): string[] => this.#entriesOf(root.folder).map((file) => placeAtTop(root, file));
+    const placed = (root: Root): string[] => this.#entriesOf(root.folder).map((file) => placeAtTop(root, file));
     return [...new Set(this.roots.flatMap(placed))];
   }
 
@@ -78,8 +82,9 @@ export class Shipping {
   }
 
   /** Takes in what `--external` names, the packages that included files import, and those of a framework's output. */
-  async begin(ofIncluded: readonly PackageImport[], ofOutput: readonly Installed[] = []): Promise<void> {
+  async begin(ofIncluded: readonly PackageImport[], ofOutput: readonly Root[] = []): Promise<void> {
     const { architecture, fromLayer } = this.destination;
+    for (const { folder, home } of ofOutput) this.#homes.set(folder, home);
     const isLeftOut = (found: Installed): boolean =>
       architecture !== undefined && (isFromLayer(found.name, fromLayer) || !suits(found, architecture));
     for (const found of ofOutput.filter((it) => !isLeftOut(it))) this.#name(found, "is part of the framework's output");

@@ -9,6 +9,12 @@ import { prunedRootOf } from "./pruned.js";
 import type { TaskFiles } from "./task-files.js";
 import type { Destination, Traced } from "./trace.js";
 
+/** A package at the top of a node_modules. */
+export interface Root extends Installed {
+  /** The folder in the task root that holds that node_modules, with a slash at its end. Default: the task root. */
+  readonly home?: string | undefined;
+}
+
 export interface Placed {
   readonly files: TaskFiles;
   /** From a path in the task root to the installed file, where what ships is a changed copy of it. */
@@ -21,7 +27,7 @@ const NEVER_READ =
 
 /** `roots` get the top level. Files that had to be changed are written under `scratch`. */
 export function placePackages(
-  roots: readonly Installed[],
+  roots: readonly Root[],
   { graph, reached }: Traced,
   destination: Destination,
   scratch: string,
@@ -30,14 +36,14 @@ export function placePackages(
   const originals = new Map<string, string>();
   /** From a folder in the task root to the package there. */
   const placed = new Map<string, string>();
-  const queue = roots.map((root) => ({ ...root, isOptional: false, parent: "" }));
+  const queue = roots.map((root) => ({ ...root, isOptional: false, home: root.home ?? "", parent: root.home ?? "" }));
 
   // Breadth first, so that the nearest packages get the top level.
-  for (const { parent, ...dependency } of queue) {
+  for (const { parent, home, ...dependency } of queue) {
     const { name, folder } = dependency;
     const visible = visibleFrom(parent, name).find((place) => placed.has(place));
     if (visible && placed.get(visible) === folder) continue;
-    const place = `${visible ? parent : ""}node_modules/${name}/`;
+    const place = `${visible ? parent : home}node_modules/${name}/`;
     placed.set(place, folder);
     const dependencies = graph.get(folder) ?? [];
     for (const file of filesForTarget(dependency, destination).filter(mayBeRead(folder, reached))) {
@@ -48,7 +54,7 @@ export function placePackages(
       );
       if (content !== undefined) originals.set(place + file, join(folder, file));
     }
-    queue.push(...dependencies.map((inner) => ({ ...inner, parent: place })));
+    queue.push(...dependencies.map((inner) => ({ ...inner, home, parent: place })));
   }
   return { files, originals };
 }
@@ -67,8 +73,8 @@ function mayBeRead(folder: string, reached: ReadonlySet<string>): (file: string)
 }
 
 /** Where a file of one of the `roots` lies in the task root. */
-export function placeAtTop({ name, folder }: Installed, file: string): string {
-  return `node_modules/${name}/${relative(folder, file).replaceAll("\\", "/")}`;
+export function placeAtTop({ name, folder, home = "" }: Root, file: string): string {
+  return `${home}node_modules/${name}/${relative(folder, file).replaceAll("\\", "/")}`;
 }
 
 function writeCopy(path: string, content: string): string {

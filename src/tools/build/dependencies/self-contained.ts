@@ -3,8 +3,9 @@
 
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-import { type Installed, isCode, packagesIn } from "./installed.js";
+import { isCode, packagesIn } from "./installed.js";
 import { upFrom } from "./node-resolution.js";
+import type { Root } from "./place.js";
 import { hasPrunedPackages } from "./pruned.js";
 import { filesUnder, isInside, type TaskFiles } from "./task-files.js";
 
@@ -14,7 +15,7 @@ export interface SelfContained {
   readonly entry: string;
   /** All but its packages, by their paths from the project. */
   readonly files: TaskFiles;
-  readonly packages: readonly Installed[];
+  readonly packages: readonly Root[];
 }
 
 /** What a framework's server serves, and its build leaves to be copied beside the entry. `sign` is found there. */
@@ -33,7 +34,11 @@ export function selfContainedOutput(entry: string, outdir: string | undefined): 
   for (const [name, path] of leftOut(folder, entry)) if (!files.has(name)) files.set(name, path);
   const homes = new Set([folder, ...own.flatMap((path) => upFrom(dirname(path)).filter((at) => isInside(folder, at)))]);
   const packages = [...homes].flatMap((home) =>
-    packagesIn(home).map((name) => ({ name, folder: realpathSync(join(home, "node_modules", name)) })),
+    packagesIn(home).map((name) => ({
+      name,
+      folder: realpathSync(join(home, "node_modules", name)),
+      home: nameOf(folder) && `${nameOf(folder)}/`,
+    })),
   );
   return { folder, entry: nameOf(entry), files, packages };
 }

@@ -1,8 +1,11 @@
-export default defineEventHandler(() => new ReadableStream({
-    async start(controller) {
-      controller.enqueue(Buffer.from("first;"));
-      await new Promise((resolve) => setTimeout(resolve, 300));
-      controller.enqueue(Buffer.from("last"));
-      controller.close();
-    },
-  }));
+export default defineEventHandler(
+  () =>
+    new ReadableStream({
+      async start(controller) {
+        controller.enqueue(Buffer.from("first;"));
+        await new Promise((resolve) => setTimeout(resolve, 300));
+        controller.enqueue(Buffer.from("last"));
+        controller.close();
+      },
+    }),
+);
