@@ -27,7 +27,7 @@ export function spawnChildrenAsBun(): void {
   }
 }
 
-/** For a child that came by another way, such as a shell. It never returns there. */
+/** For a child that came by another way, such as a shell. In such a child this never returns. */
 export function becomeBunIfChild(): void {
   const { BUNSTRAP_SERVING, AWS_LAMBDA_RUNTIME_API } = process.env;
   const args = process.argv.slice(2);

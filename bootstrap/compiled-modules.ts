@@ -3,7 +3,7 @@
 
 import table from "bunstrap:modules";
 import { attempt } from "../src/runtime/errors.js";
-import { type Importer, loadScript, type Script } from "./scripts.js";
+import { type Importer, loadScript, type Script } from "./load-script.js";
 import { nameRealFiles } from "./stack-frames.js";
 
 type Load = (module: NodeJS.Module, filename: string) => unknown;

@@ -12,10 +12,10 @@ export function loadFromLayers(patterns: readonly string[]): void {
   const resolve = Module._resolveFilename;
   Module._resolveFilename = function (specifier, ...rest): string {
     const inLayer = (): string => resolve.call(this, specifier, rest[0], false, { paths: FOLDERS });
-    const isOwn = attempt(() => Object(rest[0]).filename.startsWith("/opt/"), false);
+    const importerIsInLayer = attempt(() => Object(rest[0]).filename.startsWith("/opt/"), false);
     // One layer's package may have its own version of another's.
     return (
-      (!isOwn && isFromLayer(specifier, patterns) && attempt(inLayer, undefined)) ||
+      (!importerIsInLayer && isFromLayer(specifier, patterns) && attempt(inLayer, undefined)) ||
       resolve.call(this, specifier, ...rest)
     );
   };

@@ -14,10 +14,10 @@ becomeBunIfChild();
 void start(async () => {
   const root = enterTaskRoot();
   exposeTask(root);
-  if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./scripts.js")).loadScript });
+  if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./load-script.js")).loadScript });
   if (BUNSTRAP_SHIPS_MODULES) (await import("./compiled-modules.js")).useCompiledModules();
   if (BUNSTRAP_FROM_LAYER.length > 0) (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
-  // Tracers name the function after it, and Lambda gives a custom runtime's no meaning.
+  // Tracers name the function after _HANDLER, which Lambda does not check for a custom runtime.
   if (!process.env._HANDLER?.includes("."))
     process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;
   if (BUNSTRAP_FETCHES) loadTlsRoots();
@@ -25,7 +25,10 @@ void start(async () => {
   if (BUNSTRAP_CREATES_REQUIRE) requireFromStackFrames(root);
   if (BUNSTRAP_SERVER) {
     const { serverService } = await import("../src/handlers/web/server/server-service.js");
-    const load = async (): Promise<object | undefined> => [Object(Object(await loadEntry()).default)].find(isApp);
+    const load = async (): Promise<object | undefined> => {
+      const app = Object(Object(await loadEntry()).default);
+      return isApp(app) ? app : undefined;
+    };
     return serverService({ stream: BUNSTRAP_STREAM, usesNodeHttp: BUNSTRAP_NODE_HTTP, load });
   }
   // Imported here, so that a throw while it loads is reported as an init error.

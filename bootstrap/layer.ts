@@ -12,28 +12,42 @@ import { enterTaskRoot } from "./task-root.js";
 
 becomeBunIfChild();
 
-// This program gets the path of a code file only if the stub could not map that file.
-const [refused, handler] = process.argv[2]?.includes("/") ? process.argv.slice(2) : [];
-const codeFile = refused && handler ? await unlessOtherCode(refused, handler) : refused;
-if (!codeFile) restartWithLayerPackages();
-else if (!process.env.AWS_LAMBDA_RUNTIME_API) console.error(`${await whyNotMapped(codeFile)}\n`);
+const unmappedCodeFile = await readArguments();
+if (!unmappedCodeFile) restartWithLayerPackages();
+else if (!process.env.AWS_LAMBDA_RUNTIME_API) console.error(`${await whyNotMapped(unmappedCodeFile)}\n`);
 
-/** A customer-managed runtime always names a code file, and then the handler. Its function may have no such file. */
-async function unlessOtherCode(path: string, handler: string): Promise<string | undefined> {
+/**
+ * The stub runs a good code file itself, so this program sees the path of one only if that failed. Returns that path.
+ * A customer-managed runtime passes the path and the handler to every function, whatever its zip holds.
+ */
+async function readArguments(): Promise<string | undefined> {
+  const [path, handler] = process.argv.slice(2);
+  if (!path?.includes("/")) return undefined;
+  if (!handler) return path;
+  switch (await kindOfFile(path)) {
+    case "code file":
+      return path;
+    case "executable":
+      // A function with its own Bun, in the middle of a deploy that moves it onto the runtime or off it.
+      return process.execve?.(path, [path], process.env);
+    case "neither":
+      process.env._HANDLER = handler;
+      process.argv.splice(2);
+      return undefined;
+  }
+}
+
+async function kindOfFile(path: string): Promise<"code file" | "executable" | "neither"> {
   const head = await Bun.file(path)
     .slice(0, 32)
     .text()
     .catch(() => "");
-  if (head.startsWith(`#!${SHARED_BUN}\n`)) return path;
-  // A function with a Bun of its own goes on serving while a deploy moves it here, or away.
-  if (head.startsWith("\x7fELF")) process.execve?.(path, [path], process.env);
-  process.env._HANDLER = handler;
-  process.argv.splice(2);
-  return undefined;
+  if (head.startsWith(`#!${SHARED_BUN}\n`)) return "code file";
+  return head.startsWith("\x7fELF") ? "executable" : "neither";
 }
 
 void start(async () => {
-  if (codeFile) throw namedError("Runtime.InvalidEntrypoint", await whyNotMapped(codeFile));
+  if (unmappedCodeFile) throw namedError("Runtime.InvalidEntrypoint", await whyNotMapped(unmappedCodeFile));
   const name = process.env._HANDLER ?? "";
   const { modulePath, exportPath } = parseHandlerName(name);
   const root = enterTaskRoot();

@@ -11,9 +11,10 @@ export function nameRealFiles(root: string): void {
     Error.isError(error)
       ? formatError(error, sites)
       : [Error.prototype.toString.call(error), ...sites].join("\n    at ");
-  const realPath = (_: string, name: string): string => `${root}/${name.replaceAll("%20", " ")}`;
+  const realPath = (_: string, name: string): string => `${root}/${name.replace(/%2[027]/g, decodeURIComponent)}`;
   const mend = (stack: string): string => stack.replace(LABEL_IN_STACK, realPath);
 
+  // Only to reach the prototype of call sites, which has no other name.
   Error.prepareStackTrace = (_, [site]) => site;
   const callSite = Object.getPrototypeOf(new Error().stack);
   Error.prepareStackTrace = (error, sites): unknown => mend(format(error, sites));

@@ -55,7 +55,8 @@ async function chooseTransport(): Promise<TransportClass> {
   const hasManyPolls = Boolean(process.env.AWS_LAMBDA_MAX_CONCURRENCY);
   // The pool of `fetch` would carry a connection from before a snapshot into its clones.
   // And where Bun itself reports each `fetch`, a tracer would take our polls for the function's.
-  const isHeard = BUNSTRAP_TRACES_FETCH && bunPublishesFetches();
-  if (BUNSTRAP_TRANSPORT === "fetch" && !hasManyPolls && !takesSnapshot() && !isHeard) return FetchTransport;
+  const tracerWouldSeePolls = BUNSTRAP_TRACES_FETCH && bunPublishesFetches();
+  if (BUNSTRAP_TRANSPORT === "fetch" && !hasManyPolls && !takesSnapshot() && !tracerWouldSeePolls)
+    return FetchTransport;
   return (await import("../src/runtime/socket-transport.js")).SocketTransport;
 }

@@ -2,19 +2,25 @@ import { RUNTIME_BUN } from "../src/runtime/code-file.js";
 
 /** Makes the task root the working directory, where Bun looks for external packages. */
 export function enterTaskRoot(): string {
-  // The shared Bun gets the code file as an argument, which a single executable would not see. A runtime gets the handler too.
-  const program =
-    (BUNSTRAP_SHARED && process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0]) || process.execPath;
+  const program = takeCodeFileArgument() ?? process.execPath;
   const beside = program.slice(0, program.lastIndexOf("/") + 1);
-  for (const dir of [process.env.LAMBDA_TASK_ROOT, beside]) {
-    try {
-      if (dir && dir !== process.cwd()) process.chdir(dir);
-      if (dir) break;
-    } catch {
-      // An emulator may name a folder that it never made.
-    }
-  }
+  // An emulator may name a folder that it never made.
+  [process.env.LAMBDA_TASK_ROOT, beside].some((folder) => folder && enter(folder));
   return process.cwd();
+}
+
+function enter(folder: string): boolean {
+  try {
+    if (folder !== process.cwd()) process.chdir(folder);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The shared Bun starts as `bun CODE_FILE`, or in a runtime as `bun CODE_FILE HANDLER`. Without those, argv is as in a single executable. */
+function takeCodeFileArgument(): string | undefined {
+  return BUNSTRAP_SHARED ? process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0] : undefined;
 }
 
 function pathsOf(path: string): ModulePaths {

@@ -10,17 +10,17 @@ const ecrAssets = require("aws-cdk-lib/aws-ecr-assets");
 const lambda = require("aws-cdk-lib/aws-lambda");
 const cli = require("../tools/cli/from-node.cjs");
 function runHooks(commands, { entry, env, hooks: { cwd } }) {
-    if (commands.length === 0)
-        return;
     const shell = process.platform === "win32" ? true : "bash";
-    const { status, error } = childProcess.spawnSync(commands.join(" && "), {
-        cwd,
-        shell,
-        env: { ...process.env, ...env },
-        stdio: ["ignore", process.stderr, "inherit"],
-    });
-    if (status !== 0)
-        throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
+    for (const command of commands.filter(Boolean)) {
+        const { status, error } = childProcess.spawnSync(command, {
+            cwd,
+            shell,
+            env: { ...process.env, ...env },
+            stdio: ["ignore", process.stderr, "inherit"],
+        });
+        if (status !== 0)
+            throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
+    }
 }
 /** As bundling, the build is skipped for stacks that the CDK command does not touch. */
 function bundledCode(source, args, make, outputType) {

@@ -20,6 +20,8 @@ class BunstrapFunction extends lambda.Function {
         const { architecture = lambda.Architecture.X86_64, package: packaging = "single", bun = cli.defaultBun(), bundling = {}, } = props;
         if ("code" in props && props.code)
             throw new Error(`${id}: BunstrapFunction builds its own code, and does not take \`code\`. Give it an \`entry\``);
+        if (Object(props).durableConfig && ["single", "shared"].includes(packaging))
+            throw new Error(`${id}: Lambda runs no durable function on provided.al2023. Set \`package: "runtime"\``);
         nodejs.checkBundling(id, bundling);
         const target = cli.targetOf(architecture.name);
         const bunFlags = cli.toFlags({ target, bun, pack: props.pack });
@@ -42,18 +44,19 @@ class BunstrapFunction extends lambda.Function {
         if (packaging === "runtime") {
             const RuntimeArn = props.runtimeArn ??
                 cdk.Stack.of(this).formatArn({ service: "lambda", resource: "runtime", resourceName: "bunstrap" });
-            // An override works with the releases of CDK that do not know the property yet.
+            // These two work with the releases of CDK that do not know the property yet.
+            lambda.Function.classifyVersionProperty("RuntimeConfig", true);
             this.node.defaultChild.addPropertyOverride("RuntimeConfig", {
                 RuntimeArn,
                 RuntimeAlias: cli.runtimeAlias(target, bun),
             });
         }
     }
-    /** CDK would refuse a layer that lists only Node.js among its runtimes, though Bun runs its code. */
+    /** CDK would refuse a layer that lists only Node.js, or only provided.al2023, though it works under Bun. */
     addLayers(...layers) {
-        const isForNode = (layer) => layer.compatibleRuntimes?.some(({ family }) => family === lambda.RuntimeFamily.NODEJS) ?? false;
+        const worksUnderBun = (layer) => layer.compatibleRuntimes?.some(({ name }) => /^(nodejs|provided\.al2023)/.test(name)) ?? false;
         const forAny = (layer) => Object.create(layer, { compatibleRuntimes: { value: undefined } });
-        super.addLayers(...layers.map((layer) => (isForNode(layer) ? forAny(layer) : layer)));
+        super.addLayers(...layers.map((layer) => (worksUnderBun(layer) ? forAny(layer) : layer)));
     }
 }
 exports.BunstrapFunction = BunstrapFunction;

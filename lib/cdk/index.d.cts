@@ -41,6 +41,6 @@ export interface BunstrapFunctionProps extends Omit<NodejsFunctionProps, "code">
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 export declare class BunstrapFunction extends lambda.Function {
     constructor(scope: Construct, id: string, props?: BunstrapFunctionProps);
-    /** CDK would refuse a layer that lists only Node.js among its runtimes, though Bun runs its code. */
+    /** CDK would refuse a layer that lists only Node.js, or only provided.al2023, though it works under Bun. */
     addLayers(...layers: lambda.ILayerVersion[]): void;
 }

@@ -20,6 +20,10 @@ export interface FunctionDefinition {
     layers?: readonly unknown[];
     package?: Packaging;
     readonly architecture?: string;
+    readonly durableConfig?: object;
+    readonly events?: readonly {
+        readonly cloudFront?: unknown;
+    }[];
     readonly bunstrap?: Settings | boolean;
 }
 export interface DeployedFunction {
@@ -42,7 +46,7 @@ export interface Framework {
         defineCustomProperties(schema: object): void;
     };
     readonly pluginManager: {
-        readonly plugins: readonly Partial<FileFinder>[];
+        readonly plugins: readonly Partial<FileFinder & LayerCompiler>[];
     };
     readonly service: {
         readonly service: string;
@@ -80,5 +84,12 @@ export interface FileFinder {
         include: readonly string[];
         exclude: readonly string[];
     }): Promise<string[]>;
+}
+export interface Log {
+    warning(message: string): void;
+}
+/** The framework's own plugin for layers. */
+export interface LayerCompiler {
+    compareWithLastLayer(name: string): Promise<void>;
 }
 export {};

@@ -17,15 +17,19 @@ const PROPERTIES = {
 const SETTINGS = { type: "object", properties: PROPERTIES, additionalProperties: false };
 /** Where the framework looks for artifacts, and from where `package --package` moves them. */
 const ARTIFACTS = ".serverless";
+const BUILT_BY_FRAMEWORK = /\.serverless[\\/]build[\\/]/;
+const DIRECT_UPLOAD_LIMIT = 52_428_800;
 // biome-ignore lint/suspicious/noTemplateCurlyInString: CloudFormation fills these in.
 const OWN_RUNTIME = "arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:runtime/bunstrap";
 const EXTENSIONS = ["ts", "tsx", "mts", "cts", "js", "mjs", "cjs", "jsx"];
 class BunstrapPlugin {
     hooks;
     #framework;
+    #log;
     #hosts = new Map();
-    constructor(framework, options) {
+    constructor(framework, options, { log }) {
         this.#framework = framework;
+        this.#log = log;
         const { configSchemaHandler: schemas } = framework;
         schemas.defineCustomProperties({ type: "object", properties: { bunstrap: SETTINGS } });
         schemas.defineFunctionProperties("aws", { properties: { bunstrap: { anyOf: [{ type: "boolean" }, SETTINGS] } } });
@@ -34,16 +38,23 @@ class BunstrapPlugin {
             "after:package:compileFunctions": () => this.#nameRuntimes(),
             "before:deploy:function:packageFunction": async () => {
                 await this.#buildAll([options.function]);
-                this.#checkDeployed(options.function);
+                this.#prepareUpdate(options.function);
             },
         };
     }
     async #buildAll(keys) {
         for (const key of keys) {
             const it = this.#framework.service.functions[key];
+            if (it?.bunstrap !== false &&
+                BUILT_BY_FRAMEWORK.test(it?.package?.artifact ?? this.#framework.service.package?.artifact ?? ""))
+                this.#fail(key, "The framework's own esbuild has built it. Turn that off with `build: { esbuild: false }`");
             if (!it || !this.#takes(it))
                 continue;
-            await this.#build(key, it).catch((error) => this.#fail(key, error.message));
+            const obstacle = obstacleTo(it);
+            if (obstacle)
+                this.#log.warning(`${key} stays on Node.js, as ${obstacle}. Set \`bunstrap: false\` on it to hide this warning`);
+            else
+                await this.#build(key, it).catch((error) => this.#fail(key, error.message));
         }
     }
     /** With no runtime named, the framework takes Node.js. */
@@ -73,7 +84,8 @@ class BunstrapPlugin {
             package: packaging === "runtime" ? "shared" : packaging,
         });
         const artifact = this.#artifact(`${key}.zip`, "function.zip", (outdir) => cli.run(["build", ...this.#entryAndHandler(it.handler), ...flags, `--outdir=${outdir}`], { cwd }));
-        Object.assign(it, { runtime: "provided.al2023", handler: "bootstrap", package: { artifact } });
+        // Without `individually`, a deploy would look for a zip of the whole service too.
+        Object.assign(it, { runtime: "provided.al2023", handler: "bootstrap", package: { artifact, individually: true } });
         const RuntimeArn = runtimeArn ?? { "Fn::Sub": OWN_RUNTIME };
         this.#hosts.set(key, {
             architecture,
@@ -134,6 +146,8 @@ class BunstrapPlugin {
         const aws = this.#framework.getProvider("aws");
         const key = `bunstrap-${architecture}-${bun.replaceAll(".", "-")}${pack === false ? "-plain" : ""}`;
         const name = `${service.service}-${aws.getStage()}-${key}`;
+        if (!service.layers?.[key])
+            this.#allowOffline(key);
         service.layers ??= {};
         service.layers[key] ??= {
             name,
@@ -147,6 +161,13 @@ class BunstrapPlugin {
         it.layers = [...(it.layers ?? service.provider.layers ?? []), { Ref: aws.naming.getLambdaLayerLogicalId(key) }];
         return name;
     }
+    /** The framework asks AWS whether a layer is uploaded already. That only saves an upload, so `package` must work without it. */
+    #allowOffline(key) {
+        const layers = this.#framework.pluginManager.plugins.find((plugin) => plugin.compareWithLastLayer);
+        const compare = layers?.compareWithLastLayer?.bind(layers);
+        if (layers && compare)
+            layers.compareWithLastLayer = (name) => (name === key ? compare(name).catch(() => { }) : compare(name));
+    }
     /** Keeps one file of a build, and returns its path from the service. */
     #artifact(name, built, build) {
         const outdir = fs.mkdtempSync(path.join(os.tmpdir(), "bunstrap-"));
@@ -159,7 +180,7 @@ class BunstrapPlugin {
             fs.rmSync(outdir, { recursive: true, force: true });
         }
     }
-    /** The framework knows no customer-managed runtimes, so they go straight into its template. */
+    /** osls knows no customer-managed runtimes, so they go straight into its template. */
     #nameRuntimes() {
         const { Resources } = this.#framework.service.provider.compiledCloudFormationTemplate;
         for (const [key, { runtime }] of this.#hosts) {
@@ -168,15 +189,32 @@ class BunstrapPlugin {
                 Object.assign(resource.Properties, { Runtime: "custom", RuntimeConfig: runtime });
         }
     }
-    /** `deploy function` replaces only the code, which would break a function that has another runtime or Bun. */
-    #checkDeployed(key) {
-        const [host, deployed] = [this.#hosts.get(key), this.#framework.service.provider.remoteFunctionData?.Configuration];
-        if (host && deployed && !canRunOn(deployed, host))
+    /** `deploy function` does not change the runtime or its Bun, so new code must fit those that are there. */
+    #prepareUpdate(key) {
+        const { service, serviceDir } = this.#framework;
+        const [it, host, deployed] = [
+            service.functions[key],
+            this.#hosts.get(key),
+            service.provider.remoteFunctionData?.Configuration,
+        ];
+        if (!it || !host)
+            return;
+        if (deployed && !canRunOn(deployed, host))
             this.#fail(key, "On Lambda it has another runtime, architecture or Bun than this build needs. Run a full `deploy` once");
+        if (fs.statSync(path.join(serviceDir, it.package?.artifact ?? "")).size > DIRECT_UPLOAD_LIMIT)
+            this.#fail(key, "Its zip is over the 50 MB that `deploy function` can upload. Run a full `deploy`, or set `package: runtime`");
+        // Version 4 of the framework would otherwise move the function off the runtime.
+        if (host.runtime)
+            it.runtime = "custom";
     }
     #fail(key, problem) {
         throw new this.#framework.classes.Error(`${key}: ${problem}`);
     }
+}
+function obstacleTo({ durableConfig, events = [] }) {
+    if (events.some((event) => event.cloudFront))
+        return "Lambda@Edge has no custom runtimes";
+    return durableConfig ? "the framework allows a durable function only on AWS's own runtimes" : undefined;
 }
 function canRunOn({ Runtime, RuntimeConfig, Layers = [], Architectures = ["x86_64"] }, host) {
     if (Architectures[0] !== host.architecture)

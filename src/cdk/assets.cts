@@ -21,15 +21,17 @@ interface Build {
 }
 
 function runHooks(commands: readonly string[], { entry, env, hooks: { cwd } }: Build): void {
-  if (commands.length === 0) return;
   const shell = process.platform === "win32" ? true : "bash";
-  const { status, error } = childProcess.spawnSync(commands.join(" && "), {
-    cwd,
-    shell,
-    env: { ...process.env, ...env },
-    stdio: ["ignore", process.stderr, "inherit"],
-  });
-  if (status !== 0) throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
+  for (const command of commands.filter(Boolean)) {
+    const { status, error } = childProcess.spawnSync(command, {
+      cwd,
+      shell,
+      env: { ...process.env, ...env },
+      stdio: ["ignore", process.stderr, "inherit"],
+    });
+    if (status !== 0)
+      throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
+  }
 }
 
 /** As bundling, the build is skipped for stacks that the CDK command does not touch. */

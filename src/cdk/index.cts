@@ -66,6 +66,8 @@ export class BunstrapFunction extends lambda.Function {
     } = props;
     if ("code" in props && props.code)
       throw new Error(`${id}: BunstrapFunction builds its own code, and does not take \`code\`. Give it an \`entry\``);
+    if (Object(props).durableConfig && ["single", "shared"].includes(packaging))
+      throw new Error(`${id}: Lambda runs no durable function on provided.al2023. Set \`package: "runtime"\``);
     nodejs.checkBundling(id, bundling);
     const target = cli.targetOf(architecture.name);
     const bunFlags = cli.toFlags({ target, bun, pack: props.pack });
@@ -88,7 +90,8 @@ export class BunstrapFunction extends lambda.Function {
       const RuntimeArn =
         props.runtimeArn ??
         cdk.Stack.of(this).formatArn({ service: "lambda", resource: "runtime", resourceName: "bunstrap" });
-      // An override works with the releases of CDK that do not know the property yet.
+      // These two work with the releases of CDK that do not know the property yet.
+      lambda.Function.classifyVersionProperty("RuntimeConfig", true);
       (this.node.defaultChild as lambda.CfnFunction).addPropertyOverride("RuntimeConfig", {
         RuntimeArn,
         RuntimeAlias: cli.runtimeAlias(target, bun),
@@ -96,13 +99,13 @@ export class BunstrapFunction extends lambda.Function {
     }
   }
 
-  /** CDK would refuse a layer that lists only Node.js among its runtimes, though Bun runs its code. */
+  /** CDK would refuse a layer that lists only Node.js, or only provided.al2023, though it works under Bun. */
   override addLayers(...layers: lambda.ILayerVersion[]): void {
-    const isForNode = (layer: lambda.ILayerVersion): boolean =>
-      layer.compatibleRuntimes?.some(({ family }) => family === lambda.RuntimeFamily.NODEJS) ?? false;
+    const worksUnderBun = (layer: lambda.ILayerVersion): boolean =>
+      layer.compatibleRuntimes?.some(({ name }) => /^(nodejs|provided\.al2023)/.test(name)) ?? false;
     const forAny = (layer: lambda.ILayerVersion): lambda.ILayerVersion =>
       Object.create(layer, { compatibleRuntimes: { value: undefined } });
-    super.addLayers(...layers.map((layer) => (isForNode(layer) ? forAny(layer) : layer)));
+    super.addLayers(...layers.map((layer) => (worksUnderBun(layer) ? forAny(layer) : layer)));
   }
 }
 

@@ -7,7 +7,7 @@ export interface Role {
   readonly memoryShare: number;
   connect(options: ClientOptions): RuntimeClient;
   askForSigterm(address: string): Promise<void>;
-  /** After a crash. Resolves when as little more work will come as can be arranged. */
+  /** After a crash. Resolves once the supervisor sends no more calls. Alone it resolves at once, as open polls cannot be withdrawn. */
   leave(): Promise<void>;
 }
 

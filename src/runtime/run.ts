@@ -93,7 +93,7 @@ async function abandon(loop: Loop, { label, error, exitCode }: Crash, { log, rol
     .leave()
     .then(() => loop.shutdown())
     .then(() => process.exit(exitCode));
-  // A handler can outlive its deadline. Checked anew each time, as a poll that is still open may bring one more.
+  // A handler may never settle, so exit anyway once all are past their deadlines. An open poll may bring one more meanwhile.
   do await Bun.sleep(1000);
   while ([...loop.invocations].some(({ deadlineMs }) => deadlineMs > Date.now()));
   process.exit(exitCode);

@@ -24,6 +24,8 @@ export interface FunctionDefinition {
   layers?: readonly unknown[];
   package?: Packaging;
   readonly architecture?: string;
+  readonly durableConfig?: object;
+  readonly events?: readonly { readonly cloudFront?: unknown }[];
   readonly bunstrap?: Settings | boolean;
 }
 
@@ -41,7 +43,7 @@ export interface Framework {
     defineFunctionProperties(provider: string, schema: object): void;
     defineCustomProperties(schema: object): void;
   };
-  readonly pluginManager: { readonly plugins: readonly Partial<FileFinder>[] };
+  readonly pluginManager: { readonly plugins: readonly Partial<FileFinder & LayerCompiler>[] };
   readonly service: {
     readonly service: string;
     readonly custom?: { readonly bunstrap?: Settings };
@@ -65,4 +67,13 @@ export interface Framework {
 /** The framework's own packaging plugin. It throws if nothing matches. */
 export interface FileFinder {
   resolveFilePathsFromPatterns(patterns: { include: readonly string[]; exclude: readonly string[] }): Promise<string[]>;
+}
+
+export interface Log {
+  warning(message: string): void;
+}
+
+/** The framework's own plugin for layers. */
+export interface LayerCompiler {
+  compareWithLastLayer(name: string): Promise<void>;
 }

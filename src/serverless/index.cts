@@ -5,7 +5,7 @@ import os = require("node:os");
 import path = require("node:path");
 import cli = require("../tools/cli/from-node.cjs");
 
-import type { DeployedFunction, Framework, FunctionDefinition, Settings } from "./framework.cjs";
+import type { DeployedFunction, Framework, FunctionDefinition, Log, Settings } from "./framework.cjs";
 
 const texts = { type: "array", items: { type: "string" } };
 const table = { type: "object", additionalProperties: { type: "string" } };
@@ -22,6 +22,8 @@ const SETTINGS = { type: "object", properties: PROPERTIES, additionalProperties:
 
 /** Where the framework looks for artifacts, and from where `package --package` moves them. */
 const ARTIFACTS = ".serverless";
+const BUILT_BY_FRAMEWORK = /\.serverless[\\/]build[\\/]/;
+const DIRECT_UPLOAD_LIMIT = 52_428_800;
 // biome-ignore lint/suspicious/noTemplateCurlyInString: CloudFormation fills these in.
 const OWN_RUNTIME = "arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:runtime/bunstrap";
 const EXTENSIONS = ["ts", "tsx", "mts", "cts", "js", "mjs", "cjs", "jsx"];
@@ -36,10 +38,12 @@ interface Host {
 class BunstrapPlugin {
   readonly hooks: Readonly<Record<string, () => unknown>>;
   readonly #framework: Framework;
+  readonly #log: Log;
   readonly #hosts = new Map<string, Host>();
 
-  constructor(framework: Framework, options: { readonly function?: string }) {
+  constructor(framework: Framework, options: { readonly function?: string }, { log }: { readonly log: Log }) {
     this.#framework = framework;
+    this.#log = log;
     const { configSchemaHandler: schemas } = framework;
     schemas.defineCustomProperties({ type: "object", properties: { bunstrap: SETTINGS } });
     schemas.defineFunctionProperties("aws", { properties: { bunstrap: { anyOf: [{ type: "boolean" }, SETTINGS] } } });
@@ -48,7 +52,7 @@ class BunstrapPlugin {
       "after:package:compileFunctions": () => this.#nameRuntimes(),
       "before:deploy:function:packageFunction": async () => {
         await this.#buildAll([options.function as string]);
-        this.#checkDeployed(options.function as string);
+        this.#prepareUpdate(options.function as string);
       },
     };
   }
@@ -56,8 +60,18 @@ class BunstrapPlugin {
   async #buildAll(keys: readonly string[]): Promise<void> {
     for (const key of keys) {
       const it = this.#framework.service.functions[key];
+      if (
+        it?.bunstrap !== false &&
+        BUILT_BY_FRAMEWORK.test(it?.package?.artifact ?? this.#framework.service.package?.artifact ?? "")
+      )
+        this.#fail(key, "The framework's own esbuild has built it. Turn that off with `build: { esbuild: false }`");
       if (!it || !this.#takes(it)) continue;
-      await this.#build(key, it).catch((error: Error) => this.#fail(key, error.message));
+      const obstacle = obstacleTo(it);
+      if (obstacle)
+        this.#log.warning(
+          `${key} stays on Node.js, as ${obstacle}. Set \`bunstrap: false\` on it to hide this warning`,
+        );
+      else await this.#build(key, it).catch((error: Error) => this.#fail(key, error.message));
     }
   }
 
@@ -93,7 +107,8 @@ class BunstrapPlugin {
     const artifact = this.#artifact(`${key}.zip`, "function.zip", (outdir) =>
       cli.run(["build", ...this.#entryAndHandler(it.handler as string), ...flags, `--outdir=${outdir}`], { cwd }),
     );
-    Object.assign(it, { runtime: "provided.al2023", handler: "bootstrap", package: { artifact } });
+    // Without `individually`, a deploy would look for a zip of the whole service too.
+    Object.assign(it, { runtime: "provided.al2023", handler: "bootstrap", package: { artifact, individually: true } });
 
     const RuntimeArn = runtimeArn ?? { "Fn::Sub": OWN_RUNTIME };
     this.#hosts.set(key, {
@@ -161,6 +176,7 @@ class BunstrapPlugin {
     const aws = this.#framework.getProvider("aws");
     const key = `bunstrap-${architecture}-${bun.replaceAll(".", "-")}${pack === false ? "-plain" : ""}`;
     const name = `${service.service}-${aws.getStage()}-${key}`;
+    if (!service.layers?.[key]) this.#allowOffline(key);
     service.layers ??= {};
     service.layers[key] ??= {
       name,
@@ -177,6 +193,14 @@ class BunstrapPlugin {
     return name;
   }
 
+  /** The framework asks AWS whether a layer is uploaded already. That only saves an upload, so `package` must work without it. */
+  #allowOffline(key: string): void {
+    const layers = this.#framework.pluginManager.plugins.find((plugin) => plugin.compareWithLastLayer);
+    const compare = layers?.compareWithLastLayer?.bind(layers);
+    if (layers && compare)
+      layers.compareWithLastLayer = (name) => (name === key ? compare(name).catch(() => {}) : compare(name));
+  }
+
   /** Keeps one file of a build, and returns its path from the service. */
   #artifact(name: string, built: string, build: (outdir: string) => unknown): string {
     const outdir = fs.mkdtempSync(path.join(os.tmpdir(), "bunstrap-"));
@@ -189,7 +213,7 @@ class BunstrapPlugin {
     }
   }
 
-  /** The framework knows no customer-managed runtimes, so they go straight into its template. */
+  /** osls knows no customer-managed runtimes, so they go straight into its template. */
   #nameRuntimes(): void {
     const { Resources } = this.#framework.service.provider.compiledCloudFormationTemplate;
     for (const [key, { runtime }] of this.#hosts) {
@@ -198,19 +222,37 @@ class BunstrapPlugin {
     }
   }
 
-  /** `deploy function` replaces only the code, which would break a function that has another runtime or Bun. */
-  #checkDeployed(key: string): void {
-    const [host, deployed] = [this.#hosts.get(key), this.#framework.service.provider.remoteFunctionData?.Configuration];
-    if (host && deployed && !canRunOn(deployed, host))
+  /** `deploy function` does not change the runtime or its Bun, so new code must fit those that are there. */
+  #prepareUpdate(key: string): void {
+    const { service, serviceDir } = this.#framework;
+    const [it, host, deployed] = [
+      service.functions[key],
+      this.#hosts.get(key),
+      service.provider.remoteFunctionData?.Configuration,
+    ];
+    if (!it || !host) return;
+    if (deployed && !canRunOn(deployed, host))
       this.#fail(
         key,
         "On Lambda it has another runtime, architecture or Bun than this build needs. Run a full `deploy` once",
       );
+    if (fs.statSync(path.join(serviceDir, it.package?.artifact ?? "")).size > DIRECT_UPLOAD_LIMIT)
+      this.#fail(
+        key,
+        "Its zip is over the 50 MB that `deploy function` can upload. Run a full `deploy`, or set `package: runtime`",
+      );
+    // Version 4 of the framework would otherwise move the function off the runtime.
+    if (host.runtime) it.runtime = "custom";
   }
 
   #fail(key: string, problem: string): never {
     throw new this.#framework.classes.Error(`${key}: ${problem}`);
   }
+}
+
+function obstacleTo({ durableConfig, events = [] }: FunctionDefinition): string | undefined {
+  if (events.some((event) => event.cloudFront)) return "Lambda@Edge has no custom runtimes";
+  return durableConfig ? "the framework allows a durable function only on AWS's own runtimes" : undefined;
 }
 
 function canRunOn(

@@ -44,6 +44,18 @@ withNode("Node is not timed on a bundle that gives other replies, and streams ar
   expect([code, stdout]).toEqual([0, expect.stringContaining("with the packages that cannot be bundled beside it")]);
 });
 
+withNode("calls that fail only later, and only on bunstrap, do not pass for speed", async () => {
+  const source =
+    'let calls = 0; export const handler = async () => { if (calls++ && globalThis.Bun) throw new Error("Stale"); };';
+  const { stdout, code } = await compare({ "index.mjs": source });
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/Node: +none\n +bunstrap: +\d+, such as Error: Stale/)]);
+});
+
+withNode("a crash that both sides have is no difference", async () => {
+  const source = 'export const handler = () => new Promise(() => void Promise.reject(new Error("Stray")));';
+  expect((await compare({ "index.mjs": source }, "--rounds=1")).code).toBe(0);
+});
+
 withNode("an event that fails on Node is warned of", async () => {
   const { stderr, code } = await compare(
     { "index.mjs": 'export const handler = async () => { throw new Error("No id"); };' },
@@ -81,6 +93,7 @@ test.each([
     { c3: 1, n: 2 },
     ["n"],
   ],
+  [["a1", "b2"], "", [""]],
   [[{ id: 1 }, { id: 2 }], { id: "3" }, ["id"]],
   [[{ id: 1 }, { id: 2 }], { id: 3, more: true }, ["more"]],
   [
@@ -95,8 +108,12 @@ test.each([
   expect(differencesFromNode(nodes, ours).map(({ path }) => path)).toEqual(paths);
 });
 
-test("bytes that are no text are compared too", () => {
-  expect(readReply(Uint8Array.of(255, 1))).not.toEqual(readReply(Uint8Array.of(254, 1)));
+test.each([
+  [Uint8Array.of(255, 1), Uint8Array.of(254, 1)],
+  ['{"id":9007199254740993}', '{"id":9007199254740992}'],
+  ['{"body":"{}"}', '{"body":{}}'],
+])("the replies %p and %p are told apart", (a, b) => {
+  expect(readReply(Buffer.from(a))).not.toEqual(readReply(Buffer.from(b)));
 });
 
 test.each([

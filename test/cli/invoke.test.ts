@@ -1,7 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { dirname } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { parseEnvFile } from "../../src/tools/project/variables.js";
+import { parseEnvFile } from "../../src/tools/project/env-file.js";
 import { FIXTURE, startDev } from "../support/dev.js";
 import { executable } from "../support/lambda.js";
 import { CLI, cli, dummyAws, folder, HANG_MS, ROOT } from "../support/tools.js";

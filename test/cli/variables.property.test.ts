@@ -1,6 +1,6 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import fc from "fast-check";
-import { parseEnvFile } from "../../src/tools/project/variables.js";
+import { parseEnvFile } from "../../src/tools/project/env-file.js";
 import { HANG_MS, property } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);

@@ -69,6 +69,24 @@ test("a worker that computes gets no more calls, and holds none of Lambda's poll
   expect((await blocked.ended).error).toBeUndefined();
 });
 
+test("work after a reply counts as load, and keeps no other call waiting", async () => {
+  await using lambda = await workers("2", { concurrency: 2, build: { package: "shared", handler: "lingering" } });
+  const pids = [];
+  while (pids.length < 4) pids.push((await lambda.invoke({})).json());
+  expect([...Map.groupBy(pids, (pid) => pid).values()].map(({ length }) => length)).toEqual([2, 2]);
+});
+
+test("a call that waited past its deadline is not run", async () => {
+  await using lambda = await workers("2");
+  const blocked = [await lambda.begin({ block: "go" }), await lambda.begin({ block: "go" })];
+  expect((await lambda.invoke({ log: "x" }, { timeoutMs: 20 })).error.errorType).toBe("Sandbox.Timedout");
+  await Bun.sleep(5);
+  lambda.mark("go");
+  await Promise.all(blocked.map(({ ended }) => ended));
+  await until(() => statuses(lambda, "error").includes(410));
+  expect(lambda.logs.join()).not.toContain("xxx");
+});
+
 test("long log lines of several workers stay whole, even through a pipe", async () => {
   const piped = (command) => ["sh", "-c", '"$@" | cat', "sh", ...command];
   await using lambda = await workers("3", { wrap: piped });

@@ -1,23 +1,27 @@
 // What was written against a release keeps working. Add a folder for each release, and never edit one.
+// A later folder leaves out the examples and samples that an earlier one has, byte for byte.
 
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { mockAws } from "../support/aws.js";
+import { putFunction } from "../support/deploy.js";
 import { invokeOnce } from "../support/lambda.js";
 import { CLI, cli, dummyAws, folder, HANG_MS, must, ROOT, run, serve } from "../support/tools.js";
 import { typeErrors } from "../support/tsc.js";
 import FLAGS from "./0.1.0/flags.json";
+import LATER_FLAGS from "./170cd05/flags.json";
 
 setDefaultTimeout(HANG_MS);
 
 const RELEASE = `${import.meta.dir}/0.1.0`;
+const LATER = `${import.meta.dir}/170cd05`;
 const ADA = { name: "Ada" };
 const GET = { httpMethod: "GET", path: "/hello/Ada" };
 
 test("its examples and the samples of its docs compile", async () => {
-  const files = [...new Bun.Glob("{examples,samples}/*.ts").scanSync({ cwd: RELEASE, absolute: true })];
-  expect([files.length, await typeErrors(files)]).toEqual([24, ""]);
+  const files = [...new Bun.Glob("*/{examples,samples}/*.ts").scanSync({ cwd: import.meta.dir, absolute: true })];
+  expect([files.length, await typeErrors(files)]).toEqual([29, ""]);
 });
 
 test.concurrent.each([
@@ -38,6 +42,18 @@ test.concurrent.each([
   ["samples/streaming-1", {}, "Ready\nSteady\nGo\n"],
   ["samples/validation-1", { from: "2030-01-01T00:00:00Z" }, '{"until":"2030-01-08T00:00:00.000Z"}'],
   ["samples/validation-2", { email: "none" }, expect.stringContaining('"statusCode":400')],
+  [
+    "../170cd05/examples/queue-consumer",
+    { Records: [{ messageId: "m1", body: " " }] },
+    '{"batchItemFailures":[{"itemIdentifier":"m1"}]}',
+  ],
+  [
+    "../170cd05/samples/events-1",
+    { Records: [{ messageId: "m1", body: "{}" }] },
+    '{"batchItemFailures":[{"itemIdentifier":"m1"}]}',
+  ],
+  ["../170cd05/samples/events-2", { Records: [] }, "null"],
+  ["../170cd05/samples/http-2", { httpMethod: "GET", path: "/users/7" }, expect.stringContaining('\\"id\\":\\"7\\"')],
 ])("%s answers as it did", async (name, event, reply) => {
   await using secrets = serve(() => Response.json({ SecretString: '{"GREETING":"Psst","DB_PASSWORD":"x"}' }));
   const env = { ...dummyAws(secrets.url), ENVIRONMENT_SECRETS: "app", GREETING: "Hej", TABLE: "orders" };
@@ -54,13 +70,18 @@ test("the tests in its docs pass, on a default build", async () => {
   const cwd = folder({ "index.ts": readFileSync(`${RELEASE}/examples/hello.ts`) });
   await must([...CLI, "build", "--no-zip"], { cwd });
   const { code, stderr } = await run(
-    [process.execPath, "test", ...[1, 2].map((n) => `${RELEASE}/samples/testing-${n}.ts`)],
+    [
+      process.execPath,
+      "test",
+      ...[1, 2].map((n) => `${RELEASE}/samples/testing-${n}.ts`),
+      `${LATER}/samples/testing-2.ts`,
+    ],
     { cwd },
   );
-  expect([code, stderr]).toEqual([0, expect.stringContaining("2 pass")]);
+  expect([code, stderr]).toEqual([0, expect.stringContaining("3 pass")]);
 });
 
-test.each(Object.entries(FLAGS))("%s takes all of its flags", async (command, flags) => {
+test.each([FLAGS, LATER_FLAGS].flatMap(Object.entries))("%s takes all of its flags", async (command, flags) => {
   const parser = (await import(`../../src/tools/cli/commands/${command}.js`))[`${command}Command`]().exitOverride();
   // --profile sets AWS_PROFILE, which later tests must not inherit.
   using _restore = { [Symbol.dispose]: () => delete process.env.AWS_PROFILE };
@@ -86,4 +107,45 @@ test("a project with every setting, and a saved event, means what it did", async
   expect([aws.functions.orders.Environment.Variables, aws.urls.orders.AuthType]).toEqual([{ STAGE: "prod" }, "NONE"]);
   await using lambda = await Sandbox.start({ command: `${cwd}/out/bootstrap` });
   expect((await lambda.invoke(ADA)).json()).toMatchObject({ name: "Ada", page: "page\n" });
+});
+
+test("a project with functions and stages means what it did", async () => {
+  await using aws = mockAws();
+  const cwd = folder();
+  cpSync(`${LATER}/project`, cwd, { recursive: true });
+  const invoke = (...args) => must([...CLI, "invoke", "--stage=prod", ...args], { cwd });
+  expect(await invoke("--function=worker", "--file=test-events/worker.json")).toBe('[7,"2048","prod"]');
+  expect(JSON.parse(await invoke("--function=api", "--example=function-url")).body).toBe("top prod");
+
+  await must([...CLI, "deploy", "--stage=prod"], { cwd, env: aws.env });
+  expect(aws.functions["shop-prod-worker"]).toMatchObject({
+    MemorySize: 2048,
+    Timeout: 60,
+    Layers: [expect.anything()],
+  });
+  expect([aws.urls["shop-prod-api:live"].AuthType, aws.aliases["shop-prod-worker"].live.FunctionVersion]).toEqual([
+    "AWS_IAM",
+    "1",
+  ]);
+  expect(existsSync(`${cwd}/dist/worker/function.zip`)).toBeTrue();
+});
+
+test("a code file that it wrote runs on today's shared Bun, as the `command` setting names it", async () => {
+  const cwd = folder({ "package.json": readFileSync(`${LATER}/hosted/package.json`) });
+  writeFileSync(`${cwd}/bootstrap`, Bun.gunzipSync(readFileSync(`${LATER}/stored/code-${process.arch}.gz`)), {
+    mode: 0o755,
+  });
+  expect(await must([...CLI, "invoke", `--data=${JSON.stringify(ADA)}`], { cwd })).toBe('"Ada called hosted"');
+});
+
+test("rollback follows the record that it left in an alias", async () => {
+  await using aws = mockAws();
+  putFunction(aws);
+  aws.versions.orders = ["1", "2", "3", "4"].map((Version) => ({ ...aws.functions.orders, Version }));
+  aws.aliases.orders = { live: JSON.parse(readFileSync(`${LATER}/stored/alias.json`)) };
+  const rollback = () => must([...CLI, "rollback", "--name=orders", "--alias=live"], { cwd: folder(), env: aws.env });
+  expect([await rollback(), await rollback()]).toEqual([
+    expect.stringContaining("from version 4 to 2"),
+    expect.stringContaining("from version 2 to 1"),
+  ]);
 });

@@ -58,6 +58,7 @@ testWith("node")("a build error fails the synthesis, and says where", async () =
 
 testWith("node")("a NodejsFunction's props and default entry work as they are, with the same logical ids", async () => {
   const cwd = folder({
+    "package.json": '{"dependencies":{"kept":"1.0.0"}}',
     "package-lock.json": "{}",
     "app.mjs": readFileSync(`${ROOT}/test/fixtures/cdk-migration.mjs`),
     "app.orders.ts": `import query from "./q.sql"; import kept from "kept"; import sdk from "@aws-sdk/client-a"; import mapped from "~/mapped";

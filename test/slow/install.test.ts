@@ -83,13 +83,7 @@ for (const source of ["tarball", "git"]) {
 
 testWith("node")("installed with Yarn 1, which also fetches the Bun for musl, its commands start", async () => {
   const cwd = folder({ "package.json": "{}", "index.ts": "export default () => 1;" });
-  const yarn = [
-    "node",
-    `${ROOT}/node_modules/yarn/bin/yarn.js`,
-    "--silent",
-    `--cache-folder=${folder()}`,
-    `--registry=${registry.url}`,
-  ];
+  const yarn = ["node", `${ROOT}/node_modules/yarn/bin/yarn.js`, "--silent", `--cache-folder=${folder()}`];
   await succeeds([...yarn, "add", `file:${await SOURCES.tarball()}`], cwd);
   cpSync(
     "/bin/false",

@@ -40,6 +40,8 @@ for (const arch of ["x64", "arm64"]) {
       expect(["opt", "tmp", "var/task"].flatMap((name) => readdirSync(`${root}/${name}`))).toEqual([]);
       expect(["hosts", "resolv.conf"].map((name) => statSync(`${root}/etc/${name}`).isFile())).toEqual([true, true]);
 
+      expect(readFileSync(`${root}/etc/hosts`, "utf8")).toContain("127.0.0.1 localhost");
+
       // Lambda adds the handler as an argument, and sets no _HANDLER.
       const serve = async (handler, options) => {
         const env = { LAMBDA_TASK_ROOT: "/var/task", _HANDLER: undefined };
@@ -220,3 +222,21 @@ test.each([[[]], [["--alias=live"]]])(
     expect(failing).toBeGreaterThan(15);
   },
 );
+
+test("a function changes its architecture on its way onto the runtime, on it, and off it", async () => {
+  await using it = await account();
+  putFunction(it.aws, { Architectures: ["x86_64"] });
+  for (const [arch, packaging, Runtime] of [
+    ["arm64", "runtime", "custom"],
+    ["x64", "runtime", "custom"],
+    ["arm64", "shared", "provided.al2023"],
+  ]) {
+    const { code, stderr } = await it.deploy([
+      `--package=${packaging}`,
+      `--target=bun-linux-${arch}`,
+      `--base=oci:${await baseImage(arch)}`,
+    ]);
+    expect([code, stderr]).toEqual([0, expect.stringContaining("may fail for the seconds")]);
+    expect(it.aws.functions.orders).toMatchObject({ Runtime, Architectures: [arch === "x64" ? "x86_64" : arch] });
+  }
+});

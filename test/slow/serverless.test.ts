@@ -54,6 +54,10 @@ testWith("node", "root")(
       shared: { handler },
       onRuntime: { handler, bunstrap: { package: "runtime" } },
       optsOut: { handler: "src/plain.handler", bunstrap: false },
+      edge: {
+        handler: "src/plain.handler",
+        events: [{ cloudFront: { eventType: "origin-request", origin: "https://example.com" } }],
+      },
       python: { handler: "app.main", runtime: "python3.13" },
     });
     expect(code, stdout + stderr).toBe(0);
@@ -65,6 +69,10 @@ testWith("node", "root")(
       "custom",
       "nodejs22.x",
       "python3.13",
+    ]);
+    expect([of("Edge").Runtime, stdout + stderr]).toEqual([
+      "nodejs22.x",
+      expect.stringContaining("edge stays on Node.js"),
     ]);
     expect(of("OnRuntime").RuntimeConfig.RuntimeAlias).toStartWith("bun-1.4.5-x64-");
     const [theirs, { Ref }] = of("Shared").Layers;
@@ -100,9 +108,12 @@ test("`deploy function` builds one function, and refuses one that is still on No
         provider: { remoteFunctionData: { Configuration: { Runtime } } },
       },
     };
-    await new Plugin(framework, { function: "plain" }).hooks["before:deploy:function:packageFunction"]();
-    return functions.plain.package.artifact;
+    await new Plugin(framework, { function: "plain" }, {}).hooks["before:deploy:function:packageFunction"]();
+    return functions.plain;
   };
-  expect(await deploy("custom")).toBe(".serverless/plain.zip");
+  expect(await deploy("custom")).toMatchObject({
+    runtime: "custom",
+    package: { artifact: ".serverless/plain.zip", individually: true },
+  });
   await expect(deploy("nodejs22.x")).rejects.toThrow("Run a full `deploy` once");
 });

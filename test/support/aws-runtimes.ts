@@ -89,7 +89,9 @@ export function mockRuntimes(aws, registry) {
   }
 
   /** `it` is the function as it would be after an update of `fields`. */
-  function checkFunction({ Runtime, RuntimeConfig, Handler }, fields) {
+  function checkFunction({ Runtime, RuntimeConfig, Handler, Architectures = [] }, fields) {
+    if (Runtime === "custom" && RuntimeConfig?.RuntimeAlias.includes("arm64") !== Architectures.includes("arm64"))
+      throw invalid("The alias does not declare the function's architecture");
     if (fields.RuntimeConfig && Runtime !== "custom") throw invalid("RuntimeConfig needs the runtime custom");
     if (fields.Runtime !== "custom") return;
     const runtime = Object.values(aws.runtimes).find(({ Arn }) => Arn === RuntimeConfig?.RuntimeArn);

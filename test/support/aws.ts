@@ -363,7 +363,7 @@ export function mockAws({ registry } = {}) {
     if (name) return lambdaFunction(route, name, rest, input, qualifier);
     if (route !== "GET ") return create(input);
     // A list has only some of a function's fields.
-    const listed = ({ RuntimeConfig: _, Tags: __, ...it }) => ({ Version: "$LATEST", ...it });
+    const listed = ({ Tags: _, ...it }) => ({ Version: "$LATEST", ...it });
     return Response.json({
       Functions: Object.entries(aws.functions).flatMap(([key, it]) => [it, ...(aws.versions[key] ?? [])].map(listed)),
     });

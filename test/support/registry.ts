@@ -42,5 +42,8 @@ export function startRegistry() {
     const [latest] = Object.keys(versions);
     return Response.json({ name, versions, "dist-tags": { latest } }, { status: latest ? 200 : 404 });
   });
-  return { ...server, env: { npm_config_registry: server.url, BUN_CONFIG_REGISTRY: server.url } };
+  return {
+    ...server,
+    env: { npm_config_registry: server.url, BUN_CONFIG_REGISTRY: server.url, YARN_REGISTRY: server.url },
+  };
 }

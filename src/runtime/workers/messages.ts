@@ -18,7 +18,7 @@ export type ToSupervisor =
   /** Its thread is free for one more call. The first one also says that init is over. */
   | { readonly type: "free" }
   | ({ readonly type: "answer"; readonly id: number } & Answer)
-  /** For a stream, which goes straight to Lambda, this stands for the answer. */
+  /** The call is over, with its `waitUntil` work. A stream goes straight to Lambda, and has no "answer" before this. */
   | { readonly type: "ended"; readonly id: number }
   /** It has crashed, and will exit when its other calls have ended. */
   | { readonly type: "leaving" };

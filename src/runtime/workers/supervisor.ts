@@ -3,17 +3,21 @@
 
 import { type ClientOptions, RuntimeClient } from "../client.js";
 import { runAs, trackOverlappingInvocations } from "../current.js";
-import { type ErrorReport, namedError } from "../errors.js";
+import { namedError } from "../errors.js";
 import type { Invocation } from "../invocation.js";
 import type { Answer } from "./messages.js";
-import { type Call, WorkerProcess, type Write } from "./worker-process.js";
+import { type Call, WorkerHandle, type Write } from "./worker-handle.js";
 
 const RESTART_DELAY_MS = 1000;
+/** Lambda's own limit for an init on Managed Instances. It does not watch a replacement's. */
+const INIT_LIMIT_MS = 900_000;
+
+const EXPIRED = { errorType: "Sandbox.Timedout", errorMessage: "No worker was free before the deadline" };
 
 export class Supervisor {
   readonly #options: ClientOptions;
   readonly #write: Write;
-  readonly #workers = new Set<WorkerProcess>();
+  readonly #workers = new Set<WorkerHandle>();
   /** Calls that wait for a worker whose thread is free. */
   readonly #queue: Call[] = [];
   readonly #idlePosters: RuntimeClient[] = [];
@@ -26,16 +30,20 @@ export class Supervisor {
     this.#write = write;
   }
 
+  /** Returns only if no worker can be started at all. This process must then serve alone. */
   async run(count: number, concurrency: number): Promise<void> {
-    await this.#serve(count, concurrency).catch((error) => this.#options.log("Runtime API Error", error));
+    // One goes first, so that an init that cannot work fails once, and files in /tmp are written once.
+    const first = this.#spawn();
+    if ((await first.initFailure) && first.neverRan) return;
+    await this.#serve(first, count, concurrency).catch((error) => this.#options.log("Runtime API Error", error));
     process.exit(1);
   }
 
-  async #serve(count: number, concurrency: number): Promise<void> {
+  async #serve(first: WorkerHandle, count: number, concurrency: number): Promise<void> {
     trackOverlappingInvocations();
-    // One goes first, so that an init that cannot work fails once, and files in /tmp are written once.
-    const first = await this.#initialize();
-    const workers = [first, ...(await Promise.all(Array.from({ length: count - 1 }, () => this.#initialize())))];
+    await this.#awaitInit(first);
+    const workers = [first, ...Array.from({ length: count - 1 }, () => this.#spawn())];
+    await Promise.all(workers.map((worker) => this.#awaitInit(worker)));
     if (workers.some(({ wantsSigterm }) => wantsSigterm)) await this.#passSigtermOn();
     await Promise.all([
       ...workers.map((worker) => this.#keepReplacing(worker)),
@@ -43,29 +51,25 @@ export class Supervisor {
     ]);
   }
 
-  async #initialize(): Promise<WorkerProcess> {
-    const worker = this.#spawn();
-    const failure = await worker.started;
-    if (!failure) return worker;
+  /** If it fails, this process exits, and the other workers with it. */
+  async #awaitInit(worker: WorkerHandle): Promise<void> {
+    const report = await worker.initFailure;
+    if (!report) return;
     await worker.exited;
-    return this.#failInit(failure);
-  }
-
-  /** The other workers exit as soon as this process has. */
-  async #failInit(report: ErrorReport): Promise<never> {
+    // Another worker's failure is being reported, and that will end the process.
     if (this.#isStopping) return new Promise(() => {});
     this.#isStopping = true;
     await new RuntimeClient(this.#options).failStart("init", report);
     process.exit(1);
   }
 
-  #spawn(): WorkerProcess {
-    const worker = new WorkerProcess(this.#write, () => this.#dispatch());
+  #spawn(): WorkerHandle {
+    const worker = new WorkerHandle(this.#write, () => this.#dispatch());
     this.#workers.add(worker);
     void worker.exited.then((report) => {
       this.#workers.delete(worker);
       const error = namedError(report.errorType, report.errorMessage);
-      for (const { invocation, end } of worker.calls.values()) {
+      for (const { invocation, end } of worker.unanswered.values()) {
         runAs(invocation, () => this.#options.log("Invoke Error", error));
         end({ report });
       }
@@ -73,15 +77,20 @@ export class Supervisor {
     return worker;
   }
 
-  async #keepReplacing(first: WorkerProcess): Promise<void> {
+  async #keepReplacing(first: WorkerHandle): Promise<void> {
     for (let worker = first; ; ) {
-      await worker.left;
+      await worker.stoppedTakingCalls;
       if (this.#isStopping) return;
       worker = this.#spawn();
-      const failure = await worker.started;
+      const giveUp = setTimeout(() => worker.kill(), INIT_LIMIT_MS);
+      const failure = await worker.initFailure;
+      clearTimeout(giveUp);
       if (!failure) continue;
       await worker.exited;
-      if (this.#workers.size === 0) throw namedError(failure.errorType, `No worker can start: ${failure.errorMessage}`);
+      const isServing = this.#workers
+        .values()
+        .some(({ state, load }) => state === "free" || state === "busy" || load > 0);
+      if (!isServing) throw namedError(failure.errorType, `No worker can start: ${failure.errorMessage}`);
       await Bun.sleep(RESTART_DELAY_MS);
     }
   }
@@ -101,9 +110,12 @@ export class Supervisor {
   #dispatch(): void {
     while (this.#queue.length > 0) {
       const free = [...this.#workers].filter(({ state }) => state === "free");
-      const [worker] = free.sort((a, b) => a.calls.size - b.calls.size);
+      const [worker] = free.sort((a, b) => a.load - b.load);
       if (!worker) return;
-      worker.give(this.#queue.shift() as Call);
+      const call = this.#queue.shift() as Call;
+      // Lambda has failed it by now, and may be retrying it elsewhere.
+      if (call.invocation.deadlineMs < Date.now()) call.end({ report: EXPIRED });
+      else worker.give(call);
     }
   }
 

@@ -5,13 +5,13 @@ import { join } from "node:path";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
 import { ARCHIVES, archive, type Packaged } from "./artifacts/archives.js";
-import { bunOfCodeFile } from "./artifacts/code-command.js";
+import { bunOfCodeFile } from "./artifacts/local-command.js";
 import type { ZipEntry } from "./artifacts/zip.js";
 import { type Compiled, runCompiler } from "./compiler/run-compiler.js";
 import { replaceShippedFiles } from "./dependencies/task-files.js";
+import { activateScripts } from "./executable/activate-scripts.js";
 import { sharedCode, sharedExecutable, singleExecutable, warnIfUnprofiled } from "./executable/executable.js";
-import { activateScripts } from "./executable/scripts.js";
-import type { BuildOptions, Progress } from "./options.js";
+import { type BuildOptions, type Progress, usesSharedBun } from "./options.js";
 
 export interface Built extends Packaged {
   /** `bootstrap`, or `index.mjs` for Node. */
@@ -38,7 +38,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   if (taken) throw new UserError(`The build would overwrite your own ${taken.name}. Choose another --outdir`);
   const packaged = await archive(entries, options, progress);
 
-  const heldCodeFile = bunOfCodeFile(join(outdir, "bootstrap")) !== undefined;
+  const lastBuildWasShared = bunOfCodeFile(join(outdir, "bootstrap")) !== undefined;
   mkdirSync(outdir, { recursive: true });
   replaceShippedFiles(outdir, files);
   for (const { name, content, executable } of code)
@@ -47,7 +47,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
     const content = packaged.archives[name];
     // An archive from an earlier build would no longer match the code beside it.
     if (content) replaceFile(join(outdir, name), content, 0o644);
-    else if (isStale(name, options, heldCodeFile)) rmSync(join(outdir, name), { force: true });
+    else if (isStale(name, options, lastBuildWasShared)) rmSync(join(outdir, name), { force: true });
   }
   return {
     ...packaged,
@@ -58,25 +58,22 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
 
 function toExecutable(
   compiled: Buffer,
-  { groups, hasScripts }: Compiled,
+  { groups, needsScriptActivation }: Compiled,
   options: BuildOptions,
   progress: Progress,
 ): Buffer {
-  if (hasScripts) activateScripts(compiled);
+  if (needsScriptActivation) activateScripts(compiled);
   warnIfUnprofiled(compiled, options, progress);
   if (!options.entry) return sharedExecutable(compiled, "zip", options);
-  return (options.package ?? "single") === "single"
-    ? singleExecutable(compiled, groups, options)
-    : sharedCode(compiled, groups, options);
+  return usesSharedBun(options) ? sharedCode(compiled, groups, options) : singleExecutable(compiled, groups, options);
 }
 
-/** `--layer` leaves a function's archives alone, and a single function leaves the zip of a `--layer` build. */
-function isStale(
-  name: (typeof ARCHIVES)[number],
-  { entry, package: packaging = "single" }: BuildOptions,
-  heldCodeFile: boolean,
-): boolean {
-  return name === "layer.zip" ? !entry || packaging !== "single" || heldCodeFile : Boolean(entry);
+/** Whether an archive that this build did not write no longer belongs in its folder. */
+function isStale(name: (typeof ARCHIVES)[number], options: BuildOptions, lastBuildWasShared: boolean): boolean {
+  const isLayerBuild = !options.entry;
+  if (name !== "layer.zip") return !isLayerBuild;
+  // Beside a single executable, it may be from a `--layer` build that the user still wants.
+  return isLayerBuild || usesSharedBun(options) || lastBuildWasShared;
 }
 
 function readEntry([name, source]: readonly [string, string]): ZipEntry {

@@ -20,7 +20,7 @@ export function checkBunVersion(version: string): void {
 /** The executable for this machine. Without a version it is the one that is running: the pinned one. */
 export async function hostBun(version: string | undefined, progress: Progress): Promise<string> {
   if (!version || version === Bun.version) return process.execPath;
-  return fetchBun(version, process.platform, process.arch, progress);
+  return fetchBun(version, process.platform, process.arch, progress, isOnMusl() ? "-musl" : "");
 }
 
 /** The executable for Lambda. The compiler could fetch it too, but only into a cache in the home folder. */
@@ -36,12 +36,18 @@ export async function targetBun(
 }
 
 function isOnMusl(): boolean {
-  return readFileSync("/proc/self/maps", "latin1").includes("/ld-musl-");
+  return process.platform === "linux" && readFileSync("/proc/self/maps", "latin1").includes("/ld-musl-");
 }
 
-async function fetchBun(version: string, system: string, architecture: string, progress: Progress): Promise<string> {
+async function fetchBun(
+  version: string,
+  system: string,
+  architecture: string,
+  progress: Progress,
+  suffix = "",
+): Promise<string> {
   const isWindows = system === "win32";
-  const name = `@oven/bun-${isWindows ? "windows" : system}-${architecture === "arm64" ? "aarch64" : architecture}`;
+  const name = `@oven/bun-${isWindows ? "windows" : system}-${architecture === "arm64" ? "aarch64" : architecture}${suffix}`;
   const folder = await download(name, version, "Check the network, and that --bun names a released version", progress);
   return join(folder, "bin", isWindows ? "bun.exe" : "bun");
 }

@@ -4,6 +4,7 @@ import { copyFileSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { cached } from "../cache.js";
 import { UserError } from "../user-error.js";
+import { upFrom } from "./folders.js";
 import type { Progress } from "./options.js";
 
 const REGISTRY_SETTINGS = [".npmrc", "bunfig.toml"];
@@ -13,7 +14,13 @@ export async function download(name: string, version: string, advice: string, pr
   const entry = await cached(`npm-${encodeURIComponent(`${name}@${version}`).replaceAll("*", "%2A")}`, async (cwd) => {
     progress.step(`Fetching ${name}@${version}`);
     writeFileSync(join(cwd, "package.json"), "{}");
-    for (const file of REGISTRY_SETTINGS.filter((file) => existsSync(file))) copyFileSync(file, join(cwd, file));
+    for (const file of REGISTRY_SETTINGS) {
+      // In a workspace, they lie at its root.
+      const nearest = upFrom(process.cwd())
+        .map((folder) => join(folder, file))
+        .find(existsSync);
+      if (nearest) copyFileSync(nearest, join(cwd, file));
+    }
     const flags = [
       "--os=*",
       "--cpu=*",

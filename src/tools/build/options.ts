@@ -65,3 +65,8 @@ export interface Progress {
 export function architectureOf(target: Target): Architecture {
   return target === "bun-linux-arm64" ? "arm64" : "x64";
 }
+
+/** Whether the function is a code file, with Bun somewhere else. */
+export function usesSharedBun({ package: packaging = "single" }: ProgramOptions): boolean {
+  return packaging !== "single";
+}

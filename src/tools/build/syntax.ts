@@ -84,6 +84,7 @@ export function applyEdits(source: string, edits: readonly Edit[]): string {
   const parts: string[] = [];
   let at = 0;
   for (const { start, end, text } of edits.toSorted((a, b) => a.start - b.start)) {
+    if (start < at) throw new Error(`Two edits overlap at ${JSON.stringify(source.slice(start, at))}`);
     parts.push(source.slice(at, start), text);
     at = end;
   }
@@ -94,17 +95,4 @@ export function isPropertyName(node: Node, parent: Node | undefined): boolean {
   return (
     parent !== undefined && !Object(parent).computed && [Object(parent).property, Object(parent).key].includes(node)
   );
-}
-
-/** The variables that a declaration, an import, a function or a pattern introduces. */
-export function namesBoundBy(node: Node): string[] {
-  const { id, local, params = [] } = Object(node);
-  const parts = node.type === "ObjectPattern" ? node.properties.map((property) => Object(property).value) : [];
-  const bound: (Node | null | undefined)[] = [
-    id,
-    node.type.startsWith("Import") ? local : undefined,
-    ...params,
-    ...parts,
-  ];
-  return bound.flatMap((it) => (it?.type === "Identifier" ? it.name : []));
 }

@@ -1,7 +1,8 @@
 // The flags that several commands share. Most are settings too, under the same name.
 
-import { type Command, Option } from "commander";
+import { Command, Option } from "commander";
 import { PACKAGINGS, TARGETS, TRANSPORTS } from "../build/options.js";
+import type { ProjectFlags } from "../project/functions.js";
 import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../project/settings.js";
 import { UserError } from "../user-error.js";
 
@@ -69,6 +70,12 @@ export function addProgramFlags(command: Command): Command {
     .option("--plugin <file>", "a module whose default export is a Bun or esbuild plugin (repeatable)", append)
     .option("--tsconfig <file>", "the tsconfig.json for all files (default: the nearest to each)")
     .option("--bun <version>", `the Bun that compiles and runs the function (default: ${Bun.version})`);
+}
+
+export function programFlagNames(): (keyof ProjectFlags)[] {
+  return [
+    ...new Set(addProgramFlags(new Command()).options.map((option) => option.attributeName() as keyof ProjectFlags)),
+  ];
 }
 
 export function addBuildFlags(command: Command): Command {

@@ -1,5 +1,6 @@
-import type { Choice, ProjectFunction } from "../project/functions.js";
+import type { ProjectFlags, ProjectFunction } from "../project/functions.js";
 import { packageManager } from "../project/package-manager.js";
+import { flagName } from "../project/settings.js";
 import { quote } from "../shell.js";
 
 /** A command of ours, as this user would type it. */
@@ -8,9 +9,9 @@ export function commandLine(...words: readonly string[]): string {
 }
 
 /** The given flags again, for a hint that must mean the same. */
-export function repeatFlags(flags: Choice, keys: readonly (keyof Choice)[]): string[] {
+export function repeatFlags(flags: ProjectFlags, keys: readonly (keyof ProjectFlags)[]): string[] {
   return keys.flatMap((key) => {
-    const [flag, given] = [key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`), flags[key] ?? []];
+    const [flag, given] = [flagName(key), flags[key] ?? []];
     if (typeof given === "boolean") return `--${given ? "" : "no-"}${flag}`;
     const values =
       typeof given === "object" && !Array.isArray(given)

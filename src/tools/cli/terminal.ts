@@ -3,6 +3,9 @@
 import { createInterface } from "node:readline/promises";
 import type { Progress } from "../build/options.js";
 import { megabytes } from "../size.js";
+import { UserError } from "../user-error.js";
+
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const CODES = { dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 };
 
@@ -39,7 +42,7 @@ export function printLog(line: string, label = ""): void {
 /** Resolves on Ctrl-C and its kin, which then no longer end the process: the caller cleans up first. */
 export function interrupted(): Promise<void> {
   return new Promise((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => resolve());
+    for (const signal of STOP_SIGNALS) process.on(signal, () => resolve());
   });
 }
 
@@ -60,7 +63,7 @@ export function stopSignal(onFirst: string, onSecond: string): AbortSignal {
       process.exit(130);
     }
   };
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(name, onSignal);
+  for (const name of STOP_SIGNALS) process.on(name, onSignal);
   return stop.signal;
 }
 
@@ -79,6 +82,12 @@ export async function confirm(question: string): Promise<boolean> {
   const answer = await Promise.race([lines.question(`${question} [y/N] `).catch(() => ""), closed]);
   lines.close();
   return /^y(es)?$/i.test(answer.trim());
+}
+
+/** Throws `refusal` unless the user says yes. */
+export async function requireYes(question: string, refusal: string): Promise<void> {
+  if (!canAsk()) throw new UserError(`${refusal}. With no terminal to ask on, add --yes`);
+  if (!(await confirm(question))) throw new UserError(refusal);
 }
 
 export const progress: Progress = {

@@ -7,17 +7,19 @@ export interface NamedEvent {
   readonly bytes: Uint8Array;
 }
 
-export interface Measure {
-  readonly title: string;
-  readonly unit: "ms" | "MB";
-}
+/** From a row's title to its value: in MB for memory, and otherwise in ms. NaN if it could not be measured. */
+export type Figures = Readonly<Record<string, number>>;
+
+export const MEMORY = "Peak memory";
 
 export interface Side {
   readonly title: string;
   /** Exactly what was run. */
   readonly ran: string;
-  /** For each measure, a value from each round. */
-  readonly series: readonly (readonly number[])[];
+  /** Undefined for a round that does not count. */
+  readonly rounds: readonly (Figures | undefined)[];
+  /** The error of each timed call that failed. */
+  readonly failures: readonly string[];
 }
 
 export interface Finding {
@@ -28,10 +30,22 @@ export interface Finding {
 }
 
 export interface Comparison {
-  readonly measures: readonly Measure[];
   readonly node: Side;
   readonly ours: readonly Side[];
   /** What gave the replies that ours were held against. */
   readonly reference: string;
   readonly findings: readonly Finding[];
+}
+
+/** A failure is quick, so one side's must not pass for speed. */
+export function failuresOfOneSide(node: Side, ours: Side): Finding[] {
+  if (node.failures.length > 0 === ours.failures.length > 0) return [];
+  const describe = ({ failures }: Side): string =>
+    failures.length > 0 ? `${failures.length}, such as ${failures[0]}` : "none";
+  return [
+    {
+      subject: `The timed calls of ${ours.title}`,
+      differences: [{ path: "failures", left: describe(node), right: describe(ours) }],
+    },
+  ];
 }

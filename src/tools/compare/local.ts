@@ -4,7 +4,15 @@ import type { BuildOptions, Progress } from "../build/options.js";
 import { Sandbox, type SandboxOptions } from "../emulator/sandbox.js";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
-import type { Comparison, Finding, Measure, NamedEvent, Side } from "./comparison.js";
+import {
+  type Comparison,
+  type Figures,
+  type Finding,
+  failuresOfOneSide,
+  MEMORY,
+  type NamedEvent,
+  type Side,
+} from "./comparison.js";
 import { type Candidate, nodePrograms, ourProgram, type Program } from "./programs.js";
 import { differencesFromNode, readReply } from "./replies.js";
 import { median } from "./statistics.js";
@@ -21,26 +29,24 @@ export interface LocalTrial {
 }
 
 interface Run {
-  /** One for each of MEASURES. */
-  readonly values: readonly number[];
+  readonly figures: Figures;
   /** One for each event. */
   readonly replies: readonly unknown[];
+  /** One for each call, the warm ones too. */
   readonly errors: readonly (string | undefined)[];
   readonly initError: string | undefined;
-  readonly warmMs: number;
 }
 
-const MEASURES: readonly Measure[] = [
-  { title: "Start", unit: "ms" },
-  { title: "First call", unit: "ms" },
-  { title: "Both: a cold call", unit: "ms" },
-  { title: "Warm call", unit: "ms" },
-  { title: "Peak memory", unit: "MB" },
-];
+const WARM = "Warm call";
 const ROUNDS = { least: 7, most: 15, withinMs: 5000 };
 const WARM_CALLS = { least: 3, most: 30, withinMs: 200 };
 /** A difference must outlast this many runs of Node, in case it is a choice that Node too makes at random. */
 const RUNS_FOR_A_DIFFERENCE = 10;
+
+/** How often the handler can run at most. Before the rounds, each program is tried, and Node perhaps many times. */
+export function mostCalls(events: number, rounds = ROUNDS.most): number {
+  return 2 * rounds * (events + WARM_CALLS.most) + 2 * RUNS_FOR_A_DIFFERENCE * (events + 1);
+}
 
 export async function compareLocally(trial: LocalTrial): Promise<Comparison> {
   const { build, events, progress } = trial;
@@ -52,20 +58,22 @@ export async function compareLocally(trial: LocalTrial): Promise<Comparison> {
   progress.step(`Comparing the replies with ${node.title}'s`);
   const reference = await Reference.from(node.references, trial);
   const first = await run(ours, trial, 1);
-  const findings = await reference.check(first);
-  for (const [index, error] of reference.first.errors.entries())
+  const findings = await reference.differencesOf(first);
+  for (const [index, error] of reference.first.errors.slice(0, events.length).entries())
     if (error) progress.warn(`${events[index]?.name} fails on Node, so a failure is what is timed: ${error}`);
 
   progress.step("Looking for a bundle that works on Node");
   const theirs = await reference.firstAlike(node.bundles);
-  const warmCalls = Math.floor(WARM_CALLS.withinMs / Math.max(first.warmMs, reference.first.warmMs));
+  const warmCalls = Math.floor(
+    WARM_CALLS.withinMs / Math.max(...[first, reference.first].map(({ figures }) => figures[WARM] ?? 0)),
+  );
   const [nodeRuns = [], ourRuns = []] = await takeTurns([theirs, ours], trial, clamp(warmCalls, WARM_CALLS));
+  const [nodeSide, ourSide] = [toSide(node.title, theirs, nodeRuns), toSide("bunstrap", ours, ourRuns)];
   return {
-    measures: MEASURES,
-    node: toSide(node.title, theirs, nodeRuns),
-    ours: [toSide("bunstrap", ours, ourRuns)],
+    node: nodeSide,
+    ours: [ourSide],
     reference: `Node running ${reference.program.ran}`,
-    findings,
+    findings: areAlike(findings) ? [...findings, ...failuresOfOneSide(nodeSide, ourSide)] : findings,
   };
 }
 
@@ -99,7 +107,8 @@ class Reference {
     throw new UserError(`The function does not start on Node, so there is nothing to compare it with.\n${problem}`);
   }
 
-  async check({ replies }: Run): Promise<Finding[]> {
+  /** It runs Node again, and goes on doing so while a difference remains. */
+  async differencesOf({ replies }: Run): Promise<Finding[]> {
     for (;;) {
       this.#runs.push(await run(this.program, this.#trial, 0));
       const findings = this.#trial.events.map(({ name }, index) => ({
@@ -118,7 +127,7 @@ class Reference {
     for (const candidate of candidates) {
       const program = await candidate().catch(() => undefined);
       const tried = program && (await run(program, this.#trial, 0));
-      if (tried && !tried.initError && areAlike(await this.check(tried))) return program;
+      if (tried && !tried.initError && areAlike(await this.differencesOf(tried))) return program;
     }
     return this.program;
   }
@@ -158,19 +167,28 @@ async function run(
 
   const [once, warm] = [outcomes.slice(0, events.length), outcomes.slice(events.length)];
   const { initMs = Number.NaN, durationMs = Number.NaN } = outcomes[0] ?? {};
-  const warmMs = median(warm.map((it) => it.durationMs));
-  const errors = once.map(({ error }) => error && `${error.errorType}: ${error.errorMessage}`);
+  const errors = outcomes.map(({ error }) => error && `${error.errorType}: ${error.errorMessage}`);
   return {
-    values: [initMs, durationMs, initMs + durationMs, warmMs, outcomes.at(-1)?.peakMemoryMB ?? Number.NaN],
+    figures: {
+      Start: initMs,
+      "First call": durationMs,
+      "Both: a cold call": initMs + durationMs,
+      [WARM]: median(warm.map((it) => it.durationMs)),
+      [MEMORY]: outcomes.at(-1)?.peakMemoryMB ?? Number.NaN,
+    },
     replies: once.map(({ body, error }) => readReply(body, error)),
     errors,
     initError: hasFailedInit ? errors[0] : undefined,
-    warmMs,
   };
 }
 
 function toSide(title: string, { ran }: Program, runs: readonly Run[]): Side {
-  return { title, ran, series: MEASURES.map((_, index) => runs.map(({ values }) => values[index] as number)) };
+  return {
+    title,
+    ran,
+    rounds: runs.map(({ figures }) => figures),
+    failures: runs.flatMap(({ errors }) => errors.flatMap((error) => error ?? [])),
+  };
 }
 
 const areAlike = (findings: readonly Finding[]): boolean =>

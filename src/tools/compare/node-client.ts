@@ -8,6 +8,7 @@ import { LambdaContext, readFunctionFacts } from "../../env/lambda-context.js";
 import { findHandler } from "../../handlers/kinds.js";
 import { InvokeStore } from "../../handlers/node/invoke-store.js";
 import { runAs } from "../../runtime/current.js";
+import { namedError } from "../../runtime/errors.js";
 import { Invocation } from "../../runtime/invocation.js";
 import { type ParsedReply, ReplyParser } from "../../runtime/reply-parser.js";
 
@@ -76,10 +77,14 @@ const handler = await load(file, name, moduleName).catch(async (error: unknown) 
 });
 const call = STREAMING in handler ? streamed : buffered;
 const facts = readFunctionFacts();
+let route = "init";
+const crash = (error: unknown): Promise<never> => report(route, error).then(() => process.exit(1));
+process.on("uncaughtException", crash);
+process.on("unhandledRejection", (reason) => crash(namedError("Runtime.UnhandledPromiseRejection", String(reason))));
 for (;;) {
   const { headers, body } = await request("GET", "invocation/next");
   const invocation = new Invocation(headers, console.error);
-  const route = `invocation/${invocation.requestId}`;
+  route = `invocation/${invocation.requestId}`;
   const event: unknown = JSON.parse(Buffer.from(body).toString());
   await runAs(invocation, () => call(handler, event, new LambdaContext(invocation, facts))).then(
     (reply) => request("POST", `${route}/response`, reply),

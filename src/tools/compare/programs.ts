@@ -1,7 +1,7 @@
 // Makes the function ready to run on this machine: as bunstrap builds it, and in each way that Node can run it.
 
 import { basename, join, relative } from "node:path";
-import { commandFor } from "../build/artifacts/code-command.js";
+import { commandFor } from "../build/artifacts/local-command.js";
 import { build } from "../build/build.js";
 import { localBundle } from "../build/compiler/local-bundle.js";
 import { type BuildOptions, HOST_TARGET, type Progress } from "../build/options.js";
@@ -41,7 +41,7 @@ export async function ourProgram(
       ran: `the bundle on ${bun}, without bytecode. The real build needs Linux, and starts sooner`,
     };
   }
-  // These three all have the same code file.
+  // shared, runtime and image run the same code file, so shared stands for all three.
   const packaging = options.package === "single" ? "single" : "shared";
   const outdir = join(folder, "bunstrap");
   const { codePath } = await build(

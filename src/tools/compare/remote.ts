@@ -3,11 +3,11 @@
 import { InvokeCommand, UpdateFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import type { Progress } from "../build/options.js";
 import { explain, Lambda } from "../deploy/aws.js";
-import { change, readFunction } from "../deploy/function-state.js";
+import { applyAndWait, readFunction } from "../deploy/function-state.js";
 import { parseError } from "../emulator/outcome.js";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
-import type { Comparison, Measure, NamedEvent, Side } from "./comparison.js";
+import { type Comparison, type Figures, failuresOfOneSide, MEMORY, type NamedEvent, type Side } from "./comparison.js";
 import { differencesFromNode, readReply } from "./replies.js";
 import { median } from "./statistics.js";
 import type { Kind, Settings, Throwaways } from "./throwaways.js";
@@ -34,14 +34,6 @@ type Round = readonly Call[];
 
 export const WARM_CALLS = 3;
 
-const MEASURES: readonly Measure[] = [
-  { title: "Cold start, as the caller waits", unit: "ms" },
-  { title: "Init, as Lambda reports it", unit: "ms" },
-  { title: "First call", unit: "ms" },
-  { title: "Warm call", unit: "ms" },
-  { title: "Peak memory", unit: "MB" },
-];
-
 export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
   const { settings, events, throwaways, progress, signal } = trial;
   using scratch = scratchFolder("compare");
@@ -52,7 +44,10 @@ export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
   const architectures = new Map<Kind, string | undefined>();
 
   /** A packaging that fails is left out. Without Node, or with Node alone, there is no point in going on. */
-  async function forEach(kinds: readonly Kind[], work: (kind: Kind, name: string) => Promise<unknown>): Promise<void> {
+  async function forEachOrDrop(
+    kinds: readonly Kind[],
+    work: (kind: Kind, name: string) => Promise<unknown>,
+  ): Promise<void> {
     for (const kind of kinds) {
       if (signal.aborted) break;
       await work(kind, throwaways.nameOf(kind)).catch((cause: unknown) => {
@@ -67,20 +62,20 @@ export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
     if (rounds.size === 1) throw new UserError("No packaging of bunstrap's ran, so there is nothing to compare");
   }
 
-  await forEach(throwaways.kinds, async (kind, name) => {
+  await forEachOrDrop(throwaways.kinds, async (kind, name) => {
     await throwaways.create(kind, scratch.path, signal);
     architectures.set(kind, (await readFunction(lambda, name)).Architectures?.[0]);
   });
   for (let round = 0; round < trial.rounds; round++) {
     progress.step(`Cold start ${round + 1} of ${trial.rounds}`);
     const kinds = [...rounds.keys()];
-    await forEach(round % 2 ? kinds.toReversed() : kinds, async (kind, name) => {
+    await forEachOrDrop(round % 2 ? kinds.toReversed() : kinds, async (kind, name) => {
       const input = {
         FunctionName: name,
         Environment: { Variables: { ...settings.env, BUNSTRAP_ROUND: String(round) } },
       };
       const quiet = { lambda, wanted: { name }, progress: { ...progress, step() {} } };
-      await change(quiet, () => lambda.send(new UpdateFunctionConfigurationCommand(input)));
+      await applyAndWait(quiet, () => lambda.send(new UpdateFunctionConfigurationCommand(input)));
       // Opens the connection, so that the cold call does not pay for that.
       await readFunction(caller, name);
       throwaways.noteCall(name);
@@ -92,7 +87,7 @@ export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
   }
   // So that Node has replied both before and after each of the others.
   const lastOfNode: Call[] = [];
-  await forEach(["node"], async (_, name) => {
+  await forEachOrDrop(["node"], async (_, name) => {
     for (const event of events) lastOfNode.push(await call(caller, name, event, signal));
   });
   for (const [index, { error }] of lastOfNode.entries())
@@ -109,7 +104,8 @@ export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
       ),
     })),
   );
-  return { measures: MEASURES, node: node as Side, ours, reference: "Node 24 on Lambda", findings };
+  const failures = ours.flatMap((side) => failuresOfOneSide(node as Side, side));
+  return { node: node as Side, ours, reference: "Node 24 on Lambda", findings: [...findings, ...failures] };
 }
 
 async function call(
@@ -143,26 +139,28 @@ async function call(
 
 function toSide(kind: Kind, rounds: readonly Round[], architecture: string | undefined, progress: Progress): Side {
   const title = kind === "node" ? "Node 24" : `--package=${kind}`;
-  const all = rounds.map(valuesOf);
-  // Lambda sometimes starts an environment ahead of the call.
-  const cold = all.filter(([, initMs]) => Number.isFinite(initMs));
-  if (cold.length < all.length)
-    progress.warn(`${title}: ${all.length - cold.length} of ${all.length} starts were not cold, and are left out`);
+  const figures = rounds.map(figuresOf);
+  const notCold = figures.filter((it) => !it).length;
+  if (notCold > 0)
+    progress.warn(`${title}: ${notCold} of ${rounds.length} starts were not cold, and their rounds are left out`);
   const built = kind === "node" ? "AWS's nodejs24.x, with the bundle of --target=node" : "as `deploy` builds it";
   return {
     title,
     ran: `${built}, on ${architecture}`,
-    series: MEASURES.map((_, index) => cold.map((values) => values[index] as number)),
+    rounds: figures,
+    failures: rounds.flat().flatMap(({ error }) => error ?? []),
   };
 }
 
-function valuesOf(calls: Round): number[] {
+/** Undefined if Lambda started the environment ahead of the call, as it sometimes does. */
+function figuresOf(calls: Round): Figures | undefined {
   const [first, warm] = [calls[0] as Call, calls.slice(-WARM_CALLS)];
-  return [
-    first.waitMs - median(warm.map(({ waitMs }) => waitMs)),
-    first.reported("Init Duration"),
-    first.reported("Duration"),
-    median(warm.map((it) => it.reported("Duration"))),
-    Math.max(...calls.map((it) => it.reported("Max Memory Used"))),
-  ];
+  if (Number.isNaN(first.reported("Init Duration"))) return undefined;
+  return {
+    "Cold start, as the caller waits": first.waitMs - median(warm.map(({ waitMs }) => waitMs)),
+    "Init, as Lambda reports it": first.reported("Init Duration"),
+    "First call": first.reported("Duration"),
+    "Warm call": median(warm.map((it) => it.reported("Duration"))),
+    [MEMORY]: Math.max(...calls.map((it) => it.reported("Max Memory Used"))),
+  };
 }

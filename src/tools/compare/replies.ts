@@ -22,8 +22,11 @@ function readBytes(bytes: Buffer): unknown {
 }
 
 /** An HTTP body is JSON inside JSON. Opened, one changing field in it does not hide the others. */
-function openJson(_key: string, value: unknown): unknown {
-  return typeof value === "string" && /^[[{]/.test(value) ? attempt(() => JSON.parse(value, openJson), value) : value;
+function openJson(_key: string, value: unknown, { source = "" } = {}): unknown {
+  // A number cannot hold all the digits of a long id.
+  if (typeof value === "number" && /^-?\d{16,}$/.test(source)) return source;
+  const opened: unknown = typeof value === "string" && attempt(() => JSON.parse(value, openJson), undefined);
+  return isComposite(opened) ? Object.assign(opened, { "(as JSON text)": true }) : value;
 }
 
 /** `nodes` holds Node's replies to one event, from runs both before and after `ours`, so that a clock has ticked in them too. */
@@ -32,8 +35,10 @@ export function differencesFromNode(nodes: readonly unknown[], ours: unknown, pa
   if (nodes.every((it) => Bun.deepEquals(it, first))) return differences(first, ours, path);
   const kinds = new Set(nodes.map(kindOf));
   if (!kinds.has(kindOf(ours))) return differences(first, ours, path);
+  // Where even the type varies on Node, any of those types will do.
   if (kinds.size > 1) return [];
   if (typeof ours === "string") return hasSteadyWords(nodes as string[], ours) ? [] : differences(first, ours, path);
+  // Of a number that varies, there is no more to check.
   if (!isComposite(ours)) return [];
 
   const keysOfEach = nodes.map((it) => Object.keys(it as object));
@@ -52,6 +57,7 @@ export function differencesFromNode(nodes: readonly unknown[], ours: unknown, pa
 function hasSteadyWords(nodes: readonly string[], ours: string): boolean {
   const wordsOf = (text: string): string[] => (text.match(/[\p{L}\d]+/gu) ?? []).filter((word) => !/\d/.test(word));
   const present = new Set(wordsOf(ours));
+  if (ours === "") return nodes.includes("");
   return inAll(nodes.map(wordsOf)).every((word) => present.has(word));
 }
 

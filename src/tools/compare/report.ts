@@ -1,6 +1,6 @@
 // A comparison as text.
 
-import type { Comparison, Finding, Measure } from "./comparison.js";
+import { type Comparison, type Figures, type Finding, MEMORY, type Side } from "./comparison.js";
 import { differClearly, median, spread } from "./statistics.js";
 
 const SHOWN_DIFFERENCES = 8;
@@ -8,7 +8,7 @@ const SHOWN_CHARACTERS = 160;
 
 export function report(comparison: Comparison): string {
   const { node, ours } = comparison;
-  const rounds = node.series[0]?.length;
+  const rounds = node.rounds.length;
   return [
     table(comparison),
     `Medians of ${rounds} rounds, in which the sides took turns. ± is half the range of the middle half.`,
@@ -17,26 +17,32 @@ export function report(comparison: Comparison): string {
   ].join("\n\n");
 }
 
-/** A row for each measure. With several sides of ours, each gets a block of its own. */
-function table({ measures, node, ours }: Comparison): string {
-  const blocks = ours.map(({ title, series }) => [
-    ["", node.title, title, ""],
-    ...measures.flatMap((measure, index) => {
-      const [theirs = [], own = []] = [node.series[index], series[index]];
-      const isKnown = [theirs, own].every((values) => Number.isFinite(median(values)));
-      return isKnown ? [[measure.title, cell(theirs, measure), cell(own, measure), verdict(own, theirs, measure)]] : [];
-    }),
-  ]);
+/** With several sides of ours, each gets a block of its own. */
+function table({ node, ours }: Comparison): string {
+  const blocks = ours.map((side) => [["", node.title, side.title, ""], ...rowsOf(node, side)]);
   return columns(blocks.flatMap((rows, index) => (index > 0 ? [[], ...rows] : rows)));
 }
 
-function cell(values: readonly number[], { unit }: Measure): string {
+function rowsOf(node: Side, ours: Side): string[][] {
+  const pairs = node.rounds
+    .map((theirs, round) => [theirs, ours.rounds[round]])
+    .filter((pair) => pair.every(Boolean)) as [Figures, Figures][];
+  if (pairs.length === 0) return [["No round counts for both"]];
+  return Object.keys(pairs[0]?.[0] ?? {}).flatMap((title) => {
+    const [theirs = [], own = []] = [0, 1].map((side) => pairs.map((pair) => pair[side]?.[title] ?? Number.NaN));
+    const unit = title === MEMORY ? "MB" : "ms";
+    const isKnown = [...theirs, ...own].every(Number.isFinite);
+    return isKnown ? [[title, cell(theirs, unit), cell(own, unit), verdict(own, theirs, unit)]] : [];
+  });
+}
+
+function cell(values: readonly number[], unit: string): string {
   const middle = median(values);
   const digits = middle < 1 ? 2 : middle < 10 ? 1 : 0;
   return `${middle.toFixed(digits)} ${unit} ±${Math.abs(spread(values) * middle || 0).toFixed(digits)}`;
 }
 
-function verdict(own: readonly number[], theirs: readonly number[], { unit }: Measure): string {
+function verdict(own: readonly number[], theirs: readonly number[], unit: string): string {
   const ratio = median(theirs) / median(own);
   if (!differClearly(own, theirs) || !(ratio > 0 && Number.isFinite(ratio))) return "no clear difference";
   const [better, worse] = unit === "ms" ? ["faster", "slower"] : ["less", "more"];

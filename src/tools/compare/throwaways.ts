@@ -4,13 +4,15 @@ import { join } from "node:path";
 import { CloudWatchLogsClient, DeleteLogGroupCommand } from "@aws-sdk/client-cloudwatch-logs";
 import { DeleteFunctionCommand } from "@aws-sdk/client-lambda";
 import type { Packaging, Progress } from "../build/options.js";
-import { explain, ifExists, Lambda } from "../deploy/aws.js";
-import { planDeploy } from "../deploy/deploy.js";
+import { briefly, ifExists, Lambda } from "../deploy/aws.js";
+import { RUNTIME_REPOSITORY } from "../deploy/custom-runtime.js";
+import type { Found, Wanted } from "../deploy/deployment.js";
+import { listFunctions } from "../deploy/function-state.js";
 import { repositoryName } from "../deploy/image-upload.js";
-import type { Found, Wanted } from "../deploy/plan.js";
-import { type Kept, planRemoval, type Removal } from "../deploy/removal.js";
+import { defaultLayerName } from "../deploy/layer.js";
+import { planDeploy } from "../deploy/plan.js";
+import { type Kept, planBelongings, type Removal } from "../deploy/removal.js";
 import { defaultRoleName } from "../deploy/role.js";
-import { RUNTIME_REPOSITORY } from "../deploy/runtime.js";
 import { UserError } from "../user-error.js";
 
 export type Kind = "node" | Packaging;
@@ -85,41 +87,36 @@ export class Throwaways {
 
   /** It goes on past any failure. */
   async remove(): Promise<Leftovers> {
-    const verdicts = this.#begun.size > 0 ? await this.#verdicts() : [];
-    const stuck: string[] = [];
-    for (const verdict of [...verdicts, ...this.#logGroups()]) {
-      if ("why" in verdict) {
-        if (!verdict.isShared) stuck.push(`${verdict.what}: ${verdict.why}`);
-        continue;
+    if (this.#begun.size === 0) return { stuck: [], shared: [] };
+    using lambda = new Lambda(this.#settings.region);
+    const names = [...this.#begun.keys()].map((kind) => this.nameOf(kind));
+    const functions = names.map((FunctionName) => ({
+      what: `the function ${FunctionName}`,
+      run: () => ifExists(lambda.send(new DeleteFunctionCommand({ FunctionName }))),
+    }));
+    const [stuck, shared]: [string[], string[]] = [[], this.#shared()];
+    for (const verdict of [...functions, ...(await this.#belongings(names, lambda)), ...this.#logGroups()]) {
+      if ("why" in verdict) (verdict.isShared ? shared : stuck).push(`${verdict.what}: ${verdict.why}`);
+      else {
+        this.#progress.step(`Removing ${verdict.what}`);
+        await verdict.run().catch((error: unknown) => stuck.push(`${verdict.what}: ${briefly(error)}`));
       }
-      this.#progress.step(`Removing ${verdict.what}`);
-      await verdict.run().catch((error: unknown) => stuck.push(`${verdict.what}: ${firstLine(error)}`));
     }
-    const inUse = verdicts.filter((it) => "why" in it && it.isShared && it.what.includes("layer"));
-    return { stuck, shared: [...inUse.map(({ what }) => what), ...this.#shared()] };
+    return { stuck, shared };
   }
 
-  /** Where the account's functions cannot be listed, nothing shows that the rest is unused. Ours can go all the same. */
-  async #verdicts(): Promise<(Removal | Kept)[]> {
-    const { region, role } = this.#settings;
-    const names = [...this.#begun.keys()].map((kind) => this.nameOf(kind));
+  async #belongings(names: readonly string[], lambda: Lambda): Promise<(Removal | Kept)[]> {
+    const images = this.#begun.has("image") ? [this.nameOf("image")] : [];
     const layers = [...this.#begun.values()].flatMap(({ publishedLayer }) => publishedLayer ?? []);
     try {
-      return await planRemoval(names, region, layers);
+      return await planBelongings({ names, images, layers }, lambda, await listFunctions(lambda));
     } catch (error) {
-      const lambda = new Lambda(region);
-      const rest = [
-        ...(role ? [] : [`the role ${defaultRoleName(this.nameOf("node"))}`]),
-        ...(this.#begun.has("image") ? [`the ECR repository ${repositoryName(this.nameOf("image"))}`] : []),
-        ...layers.map((arn) => `the layer version ${arn}`),
-      ];
+      // Without the list of functions, nothing shows that these are unused.
       return [
-        ...names.map((FunctionName) => ({
-          what: `the function ${FunctionName}`,
-          run: () => ifExists(lambda.send(new DeleteFunctionCommand({ FunctionName }))),
-        })),
-        ...rest.map((what) => ({ what, why: firstLine(error) })),
-      ];
+        ...(this.#settings.role ? [] : [`the role ${defaultRoleName(this.nameOf("node"))}`]),
+        ...images.map((name) => `the ECR repository ${repositoryName(name)}`),
+        ...layers.map((arn) => `the layer version ${arn}`),
+      ].map((what) => ({ what, why: briefly(error) }));
     }
   }
 
@@ -135,11 +132,9 @@ export class Throwaways {
     const buckets = new Set([...this.#begun.values()].flatMap(({ bucket }) => bucket ?? []));
     const layer = this.#begun.get("shared");
     return [
-      ...(layer && !layer.publishedLayer ? ["any version of bunstrap's layer"] : []),
+      ...(layer && !layer.publishedLayer ? [`any version of the layer ${defaultLayerName(this.#settings.build)}`] : []),
       ...(this.#begun.has("runtime") ? [`bunstrap's runtime, and the ECR repository ${RUNTIME_REPOSITORY}`] : []),
       ...[...buckets].map((bucket) => `the S3 bucket ${bucket}, with the zips under bunstrap/${this.#prefix}*`),
     ];
   }
 }
-
-export const firstLine = (error: unknown): string => explain(error).message.split("\n")[0] ?? "";

@@ -62,6 +62,11 @@ export function explain(error: unknown, secrets: readonly string[] = []): UserEr
   return new UserError(advice ? `${safe}\n${advice}` : safe);
 }
 
+/** Without the advice, for a line in a list. */
+export function briefly(error: unknown): string {
+  return explain(error).message.split("\n")[0] ?? "";
+}
+
 export function explained<T>(work: () => Promise<T>): Promise<T> {
   return work().catch((error: unknown) => {
     throw explain(error);

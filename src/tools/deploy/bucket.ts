@@ -12,7 +12,7 @@ import {
 import { GetCallerIdentityCommand, STSClient } from "@aws-sdk/client-sts";
 import { UserError } from "../user-error.js";
 import { unless } from "./aws.js";
-import type { Deployment } from "./plan.js";
+import type { Deployment } from "./deployment.js";
 
 /** Lambda keeps its own copy, so the bucket that we make need not. */
 const KEPT_DAYS = 7;

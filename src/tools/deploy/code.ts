@@ -4,10 +4,10 @@ import type { Architecture } from "@aws-sdk/client-lambda";
 import { build } from "../build/build.js";
 import type { Target } from "../build/options.js";
 import { UserError } from "../user-error.js";
+import type { Deployment, Upload } from "./deployment.js";
 import type { Current } from "./function-state.js";
 import { type Host, planHost } from "./host.js";
 import { planImageUpload } from "./image-upload.js";
-import type { Deployment, Upload } from "./plan.js";
 import { ZipUpload } from "./zip-upload.js";
 
 export interface Code {
@@ -20,14 +20,14 @@ export interface Code {
 export async function buildCode(deployment: Deployment, current: Current | undefined): Promise<Code> {
   const { wanted, progress } = deployment;
   checkPackageType(deployment, current);
-  const keepsArm = current ? current.Architectures?.[0] === "arm64" : wanted.prefersArm;
-  const target: Target = keepsArm && !wanted.targetIsNamed ? "bun-linux-arm64" : wanted.build.target;
+  const prefersArm = current ? current.Architectures?.[0] === "arm64" : wanted.prefersArm;
+  const target: Target = prefersArm && !wanted.targetIsNamed ? "bun-linux-arm64" : wanted.build.target;
   const options = { ...wanted.build, target, zip: true, skipsRuntimeImage: true };
   const built = await build(options, progress);
   const { archives, image, unzippedBytes, hasAddons } = built;
   // JavaScript runs on either, but addons are fetched for x64.
-  const isArm = target === "node" ? keepsArm && !hasAddons : target === "bun-linux-arm64";
-  if (keepsArm && !isArm && target === "node")
+  const isArm = target === "node" ? prefersArm && !hasAddons : target === "bun-linux-arm64";
+  if (prefersArm && !isArm && target === "node")
     progress.warn(`${wanted.name} moves from arm64 to x86_64, as --target=node ships addons for x64. Check its layers`);
   return {
     upload: image
@@ -45,6 +45,11 @@ function checkPackageType({ wanted }: Deployment, current: Current | undefined):
   if (wantsImage && (EntryPoint.length > 0 || Command.length > 0 || WorkingDirectory))
     throw new UserError(
       `${wanted.name} overrides its image's entry point, command or working directory, so bunstrap's image would not start. Clear that, or deploy under another --name`,
+    );
+  const isOsOnly = wanted.build.target !== "node" && ["single", "shared"].includes(wanted.build.package ?? "single");
+  if (current?.DurableConfig && isOsOnly)
+    throw new UserError(
+      `${wanted.name} is a durable function, which Lambda does not run on provided.al2023. Use --package=runtime`,
     );
   if (!current || (current.PackageType === "Image") === wantsImage) return;
   throw new UserError(

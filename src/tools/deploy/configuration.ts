@@ -2,10 +2,10 @@
 
 import { UpdateFunctionConfigurationCommand, type UpdateFunctionConfigurationRequest } from "@aws-sdk/client-lambda";
 import { UserError } from "../user-error.js";
-import { type Current, change, settled } from "./function-state.js";
+import type { Deployment, Step } from "./deployment.js";
+import { applyAndWait, type Current, settled } from "./function-state.js";
 import type { Host } from "./host.js";
 import { isOurLayer } from "./layer.js";
-import type { Deployment, Step } from "./plan.js";
 import { checkVariables } from "./variables.js";
 
 type Settings = Omit<UpdateFunctionConfigurationRequest, "FunctionName">;
@@ -17,6 +17,11 @@ export interface Change {
 }
 
 export const NO_CHANGE: Change = { what: [], settings: () => ({}) };
+
+export const OFF_THE_RUNTIME: Change = {
+  what: ["Runtime to provided.al2023, while the architecture changes"],
+  settings: () => ({ Runtime: "provided.al2023", RuntimeConfig: undefined }),
+};
 
 const MAX_LAYERS = 5;
 
@@ -81,7 +86,7 @@ export function hostChange({ wanted }: Deployment, host: Host, current: Current)
       // Compiled code ignores the handler.
       Handler: host.kind === "managed" ? Handler : undefined,
     });
-  // Lambda takes these two only together, on the way back too.
+  // Lambda refuses Runtime without RuntimeConfig and the reverse, so a change and its undoing send both.
   const withBoth = (some: Settings): Settings =>
     some.Runtime || some.RuntimeConfig ? { ...some, Runtime, RuntimeConfig: host.settings().RuntimeConfig } : some;
 
@@ -141,7 +146,7 @@ interface VariableChanges {
 export function updater(deployment: Deployment, current: Current): (verb: string, change: Change) => Step[] {
   const { lambda, wanted } = deployment;
   const send = (settings: Settings, { RevisionId }: Current): Promise<void> =>
-    change(deployment, () =>
+    applyAndWait(deployment, () =>
       lambda.send(new UpdateFunctionConfigurationCommand({ FunctionName: wanted.name, RevisionId, ...settings })),
     );
   const pick = (from: Settings, keys: readonly string[]): Settings =>

@@ -3,7 +3,7 @@
 import { type FunctionConfiguration, GetFunctionCommand, paginateListFunctions } from "@aws-sdk/client-lambda";
 import { UserError } from "../user-error.js";
 import { delayBefore, type Lambda, patiently } from "./aws.js";
-import type { Deployment } from "./plan.js";
+import type { Deployment } from "./deployment.js";
 
 export interface Current extends FunctionConfiguration {
   /** The key that encrypts the zip. An update that does not name it again falls back to AWS's own. */
@@ -45,7 +45,7 @@ export async function settled({ lambda, wanted, progress }: Subject, Qualifier?:
 }
 
 /** Makes a change, and waits until it has worked. */
-export async function change(deployment: Subject, call: () => Promise<unknown>): Promise<void> {
+export async function applyAndWait(deployment: Subject, call: () => Promise<unknown>): Promise<void> {
   await patiently(call, deployment.progress.step);
   const now = await settled(deployment);
   const failure = failureOf(now);

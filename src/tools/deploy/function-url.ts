@@ -13,7 +13,7 @@ import {
   UpdateFunctionUrlConfigCommand,
 } from "@aws-sdk/client-lambda";
 import { ifExists, patiently } from "./aws.js";
-import type { Deployment, Step } from "./plan.js";
+import type { Deployment, Step } from "./deployment.js";
 
 /** A URL closes before new code comes, and opens after it, so that neither code is more public than it was meant to be. */
 export interface UrlSteps {
@@ -97,15 +97,18 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
   });
   if (!current) return { before: [], after: [configure({ AuthType, InvokeMode }), ...access] };
 
-  // In between, the URL has the stricter auth of the two, and streams if either code does.
-  const closed = { AuthType: AuthType === "NONE" ? old.AuthType : AuthType, InvokeMode: old.InvokeMode };
-  const between = { ...closed, InvokeMode: InvokeMode === "BUFFERED" ? old.InvokeMode : InvokeMode };
-  const update = (from: UrlSettings, to: UrlSettings): Step[] => (Bun.deepEquals(from, to) ? [] : [configure(to)]);
-  const closing = [...update(old, closed), ...(url === "public" ? [] : access)];
-  const streaming = update(closed, between).map((step) => ({ ...step, undo: configure(closed).run }));
+  // While the code changes, the URL has the stricter auth of the two, and streams if either code does.
+  const withStricterAuth = { ...old, AuthType: AuthType === "NONE" ? old.AuthType : AuthType };
+  const duringDeploy = { ...withStricterAuth, InvokeMode: InvokeMode === "BUFFERED" ? old.InvokeMode : InvokeMode };
+  const stepIfDifferent = (from: UrlSettings, to: UrlSettings): Step[] =>
+    Bun.deepEquals(from, to) ? [] : [configure(to)];
+  const startStreaming = stepIfDifferent(withStricterAuth, duringDeploy).map((step) => ({
+    ...step,
+    undo: configure(withStricterAuth).run,
+  }));
   return {
-    before: [...closing, ...streaming],
-    after: [...update(between, { AuthType, InvokeMode }), ...(url === "public" ? access : [])],
+    before: [...stepIfDifferent(old, withStricterAuth), ...(url === "public" ? [] : access), ...startStreaming],
+    after: [...stepIfDifferent(duringDeploy, { AuthType, InvokeMode }), ...(url === "public" ? access : [])],
   };
 }
 

@@ -4,15 +4,15 @@ import { CreateFunctionCommand, type FunctionCode, TagResourceCommand } from "@a
 import { ifExists } from "./aws.js";
 import { buildCode, type Code } from "./code.js";
 import { snapStartSetting } from "./configuration.js";
-import { type Current, change, settled } from "./function-state.js";
+import type { Deployment, Step } from "./deployment.js";
+import { applyAndWait, type Current, settled } from "./function-state.js";
 import { planUrl } from "./function-url.js";
 import { hasOurTag, OUR_TAGS, stackOf } from "./ownership.js";
-import type { Deployment, Step } from "./plan.js";
 import { planPruning } from "./prune.js";
 import { planRelease } from "./release.js";
 import { planRole } from "./role.js";
 import { warnOfLeftovers, warnOfTakeover } from "./surprises.js";
-import { type Changes, hasCode, planUpdate } from "./update.js";
+import { type CodePlan, hasCode, planUpdate } from "./update.js";
 import { checkVariables } from "./variables.js";
 
 export async function planFunction(deployment: Deployment): Promise<Step[]> {
@@ -62,7 +62,7 @@ function asOne(before: readonly Step[], [move]: readonly Step[]): readonly Step[
   return [...before.filter((step) => step !== streaming), { ...move, description, run }];
 }
 
-function planCreation(deployment: Deployment, { upload, architecture, host }: Code, roleIsNew: boolean): Changes {
+function planCreation(deployment: Deployment, { upload, architecture, host }: Code, roleIsNew: boolean): CodePlan {
   const { wanted, lambda, found, progress } = deployment;
   const { name, defaults, memory = defaults.memory, timeout = defaults.timeout, env, snapStart } = wanted;
   const variables = Object.keys(env);
@@ -101,7 +101,7 @@ function planCreation(deployment: Deployment, { upload, architecture, host }: Co
   };
   const step: Step = {
     description: `Create the function ${name} (${facts.join(", ")})`,
-    run: () => change(deployment, create),
+    run: () => applyAndWait(deployment, create),
     tookEffect: () => hasCode(deployment, upload.sha256),
   };
   // Lambda refuses a new role for some seconds, and each try would send the zip again.

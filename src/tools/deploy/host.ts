@@ -5,10 +5,10 @@ import { SHARED_BUN_BYTES } from "../build/artifacts/archives.js";
 import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import type { Built } from "../build/build.js";
 import type { BuildOptions, Packaging } from "../build/options.js";
+import { Runtime } from "./custom-runtime.js";
+import type { Deployment, Step } from "./deployment.js";
 import type { Current } from "./function-state.js";
 import { isOurLayer, planSharedLayer } from "./layer.js";
-import type { Deployment, Step } from "./plan.js";
-import { Runtime } from "./runtime.js";
 
 /** Where Bun is, or `managed` for a runtime of AWS's, such as Node.js. */
 export type HostKind = Packaging | "managed";
@@ -70,13 +70,17 @@ export function hostOf({ PackageType, Runtime, Layers = [] }: Current): HostKind
 
 /** Lambda takes the code and the settings in two updates. */
 export interface Order {
-  readonly first: "host" | "code";
+  readonly first: "host" | "code" | "architecture" | "leave the runtime";
   /** Whether the function may fail between the two. */
   readonly hasGap: boolean;
 }
 
 /** An executable with its own Bun runs beside the layer and on the runtime too. Any other code needs its own host. */
-export function orderOfChange(from: HostKind, to: HostKind, unzippedBytes: number): Order {
+export function orderOfChange(from: HostKind, to: HostKind, unzippedBytes: number, keepsArchitecture: boolean): Order {
+  // An alias of the runtime has one architecture, and Lambda refuses any update that leaves a function with another.
+  if (!keepsArchitecture && to === "runtime")
+    return { first: from === "runtime" ? "leave the runtime" : "architecture", hasGap: true };
+  if (!keepsArchitecture && from === "runtime") return { first: "host", hasGap: true };
   if (from === "single") return { first: "host", hasGap: to === "managed" };
   if (to !== "single" || from === "managed") return { first: "host", hasGap: true };
   const fitsBesideHost = from === "runtime" || unzippedBytes + SHARED_BUN_BYTES < UNZIPPED_LIMIT;

@@ -2,7 +2,7 @@
 
 import type { Image } from "../build/artifacts/image/format.js";
 import { megabytes } from "../size.js";
-import type { Deployment, Step, Upload } from "./plan.js";
+import type { Deployment, Step, Upload } from "./deployment.js";
 import { Repository } from "./repository.js";
 
 /** ECR's names are stricter than Lambda's. The hash keeps `Orders` and `orders` apart. */

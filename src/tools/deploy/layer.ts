@@ -4,7 +4,7 @@ import { GetLayerVersionCommand, PublishLayerVersionCommand, paginateListLayerVe
 import { build } from "../build/build.js";
 import { architectureOf, type BuildOptions } from "../build/options.js";
 import { ifExists } from "./aws.js";
-import type { Deployment, Step } from "./plan.js";
+import type { Deployment, Step } from "./deployment.js";
 import { ZipUpload } from "./zip-upload.js";
 
 export interface SharedLayer {
@@ -16,7 +16,7 @@ export interface SharedLayer {
 /** Ends the description of a version that was published for functions, and not for its own sake. */
 export const FOR_SHARING = ", for --package=shared";
 
-function defaultLayerName({ target }: Pick<BuildOptions, "target">): string {
+export function defaultLayerName({ target }: Pick<BuildOptions, "target">): string {
   return `bunstrap-${architectureOf(target)}`;
 }
 

@@ -1,88 +1,73 @@
-import type { FunctionCode } from "@aws-sdk/client-lambda";
-import type { BuildOptions, Progress } from "../build/options.js";
-import type { Lambda } from "./aws.js";
+// Builds, compares with what is on Lambda, and plans the changes.
 
-/** What the user named. Whatever is undefined stays as it is on Lambda. */
-export interface Wanted {
-  readonly subject: "function" | "layer" | "runtime";
-  readonly name: string;
-  readonly build: BuildOptions;
-  /** False lets an existing function keep its architecture. */
-  readonly targetIsNamed: boolean;
-  /** For a new function with --target=node, which runs on either architecture. */
-  readonly prefersArm?: boolean;
-  readonly region: string | undefined;
-  /** An ARN or a name. */
-  readonly role: string | undefined;
-  readonly memory?: number | undefined;
-  readonly timeout?: number | undefined;
-  readonly env: Readonly<Record<string, string>>;
-  /** True keeps the auth of an existing URL, and gives a new one IAM's. */
-  readonly url?: boolean | "iam" | "public" | undefined;
-  readonly removesUrl: boolean;
-  /** Variables to remove. */
-  readonly unsetEnv: readonly string[];
-  readonly alias?: string | undefined;
-  readonly snapStart?: boolean | undefined;
-  /** Whether to delete the SnapStart versions that nothing needs. */
-  readonly prunes: boolean;
-  readonly bucket: string | undefined;
-  /** For a new function. */
-  readonly defaults: { readonly memory: number; readonly timeout: number };
+import type { Progress } from "../build/options.js";
+import { UserError } from "../user-error.js";
+import { explain, Lambda } from "./aws.js";
+import { planRuntime } from "./custom-runtime-patch.js";
+import type { Deployment, Found, Wanted } from "./deployment.js";
+import { planFunction } from "./function.js";
+import { planLayer } from "./layer.js";
+import { isNeeded, runSteps } from "./run-steps.js";
+
+export interface Deployed extends Readonly<Found> {
+  /** What was done. */
+  readonly steps: readonly string[];
 }
 
-/** Planning only reads. Every change is a step, so that a dry run prints exactly what a real one does. */
-export interface Step {
-  readonly description: string;
-  run(): Promise<unknown>;
-  /** Takes the change back, if it was made: the code that is running may not suit it. False if it was not. */
-  undo?(): Promise<unknown>;
-  /** For a step that puts new code in place, after which nothing is undone: whether it has. */
-  tookEffect?(): Promise<boolean>;
-  /** It only prepares, and the function does not notice. */
-  readonly prepares?: boolean;
-  /** For a step whose need shows only while the plan runs. */
-  isNeeded?(): boolean;
-  /** The function fails until it has run, so an interruption does not stop the plan before it. */
-  readonly isUrgent?: boolean;
-}
-
-export interface Upload {
-  /** As Lambda reports it. */
-  readonly sha256: string;
-  readonly size: string;
-  /** `ahead` asks to have the code at AWS before the call that takes it, as that call must be quick. */
-  steps(ahead: boolean): Step[];
-  /** Makes the call that takes the code, once the steps have run. */
-  send<T>(call: (source: FunctionCode) => Promise<T>): Promise<T>;
-}
-
-export interface Found {
-  roleArn?: string | undefined;
-  arn?: string | undefined;
-  url?: string | undefined;
-  isPublic?: boolean;
-  runtime?: { readonly arn: string | undefined; readonly alias: string };
-  /** The version of the shared layer, if this deployment published it. */
-  publishedLayer?: string | undefined;
-  /** The bucket that a zip went through. */
-  bucket?: string;
-  /** Such as "3 functions". */
-  usersOfRuntime?: string;
-  /** The published version that holds this deployment. */
-  version?: string | undefined;
-}
-
-export interface Deployment {
+export interface Plan {
   readonly wanted: Wanted;
-  readonly lambda: Lambda;
-  readonly progress: Progress;
-  /** Makes a read-only call. In a dry run that cannot reach AWS, it finds nothing. */
-  lookUp<T>(read: () => Promise<T>): Promise<T | undefined>;
-  /** The values that no error may show. */
-  readonly secrets: string[];
-  /** What may surprise the user so much that a terminal asks first. */
-  readonly concerns: string[];
-  /** Filled in as they become known. */
-  readonly found: Found;
+  readonly steps: readonly string[];
+  /** What a terminal should ask about first. */
+  readonly concerns: readonly string[];
+  readonly isNew: boolean;
+  /** It fills as the plan runs, whether or not that ends well. */
+  readonly found: Readonly<Found>;
+  run(signal?: AbortSignal, graceMs?: number): Promise<Deployed>;
+}
+
+const PLANNERS = { function: planFunction, layer: planLayer, runtime: planRuntime };
+
+/** Only reads from AWS. For a dry run, a look-up that fails counts as having found nothing. */
+export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Progress): Promise<Plan> {
+  const secrets = Object.values(wanted.env);
+  let isBlind = false;
+
+  async function lookUp<T>(read: () => Promise<T>): Promise<T | undefined> {
+    try {
+      return isBlind ? undefined : await read();
+    } catch (error) {
+      if (!dryRun || error instanceof UserError) throw error;
+      isBlind = true;
+      progress.warn(
+        `This plan assumes that nothing more exists, as a look-up failed. ${explain(error, secrets).message}`,
+      );
+      return undefined;
+    }
+  }
+
+  const deployment: Deployment = {
+    wanted,
+    lambda: new Lambda(wanted.region),
+    progress,
+    lookUp,
+    secrets,
+    concerns: [],
+    found: {},
+  };
+  progress.step(`Looking up ${wanted.name}`);
+  const steps = await PLANNERS[wanted.subject](deployment).catch((error: unknown) => {
+    throw explain(error, secrets);
+  });
+  const result = (): Deployed => ({
+    ...deployment.found,
+    steps: steps.filter(isNeeded).map(({ description }) => description),
+  });
+  return {
+    wanted,
+    steps: result().steps,
+    concerns: deployment.concerns,
+    isNew: deployment.found.arn === undefined,
+    found: deployment.found,
+    run: (signal, graceMs) => runSteps(steps, { name: wanted.name, progress, secrets, signal, graceMs }).then(result),
+  };
 }

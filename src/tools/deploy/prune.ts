@@ -2,8 +2,8 @@
 
 import { DeleteFunctionCommand, paginateListAliases } from "@aws-sdk/client-lambda";
 import { earlierVersions } from "./alias.js";
+import type { Deployment, Step } from "./deployment.js";
 import type { Current } from "./function-state.js";
-import type { Deployment, Step } from "./plan.js";
 import { listVersions } from "./release.js";
 
 /** Without `--prune` it only says what could go. */

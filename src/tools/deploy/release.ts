@@ -10,8 +10,8 @@ import {
 import { UserError } from "../user-error.js";
 import { moveAliasFrom, readAlias } from "./alias.js";
 import { ifExists, type Lambda, patiently } from "./aws.js";
+import type { Deployment, Step } from "./deployment.js";
 import { type Current, failureOf, settled } from "./function-state.js";
-import type { Deployment, Step } from "./plan.js";
 
 const LATEST_PUBLISHED = "$LATEST.PUBLISHED";
 /** The fields in which a version differs from the $LATEST that it was published from. */

@@ -15,7 +15,7 @@ import {
   GetFunctionCommand,
   GetLayerVersionCommand,
 } from "@aws-sdk/client-lambda";
-import { explain, explained, ifExists, Lambda } from "./aws.js";
+import { briefly, explained, ifExists, Lambda } from "./aws.js";
 import { type Current, listFunctions, readFunction } from "./function-state.js";
 import { repositoryName } from "./image-upload.js";
 import { FOR_SHARING, isOurLayer } from "./layer.js";
@@ -31,7 +31,7 @@ export interface Removal {
 export interface Kept {
   readonly what: string;
   readonly why: string;
-  /** It stays because other functions use it, or may. */
+  /** It stays because another function uses it. */
   readonly isShared?: boolean;
 }
 
@@ -44,50 +44,67 @@ interface Account {
   readonly others: readonly FunctionConfiguration[];
 }
 
-/**
- * The functions come first. A role or repository is found by name, so a second run finishes what a first has left.
- * `onlyLayers` are the layer versions that may go, in place of those that the functions have.
- */
-export function planRemoval(
-  given: readonly string[],
-  givenRegion: string | undefined,
-  onlyLayers?: readonly string[],
-): Promise<(Removal | Kept)[]> {
+/** The functions come first. A role or repository is found by name, so a second run finishes what a first has left. */
+export function planRemoval(names: readonly string[], region: string | undefined): Promise<(Removal | Kept)[]> {
   return explained(async () => {
-    const lambda = new Lambda(givenRegion);
-    const region = await lambda.config.region();
+    const lambda = new Lambda(region);
     const all = await listFunctions(lambda);
-    const existing = given.filter((name) => all.some(({ FunctionName }) => FunctionName === name));
-    const read = await Promise.all(existing.map((name) => readFunction(lambda, name)));
-    const functions = read.map((it) => functionVerdict(it, lambda, region));
-    const staying = existing.filter((_, index) => "why" in Object(functions[index]));
-    const names = given.filter((name) => !staying.includes(name));
-    const ours = all.filter(({ FunctionName = "" }) => names.includes(FunctionName));
-    const account: Account = { lambda, region, others: all.filter((it) => !ours.includes(it)) };
-    const layers = new Set(onlyLayers ?? ours.flatMap(layersOf).filter(isOurLayer));
+    const existing = names.filter((name) => all.some(({ FunctionName }) => FunctionName === name));
+    const home = await lambda.config.region();
+    const functions = await Promise.all(
+      existing.map(async (name) => functionVerdict(await readFunction(lambda, name), lambda, home)),
+    );
+    const keptNames = existing.filter((_, index) => "why" in Object(functions[index]));
+    const removedNames = names.filter((name) => !keptNames.includes(name));
+    const removed = all.filter(({ FunctionName = "" }) => removedNames.includes(FunctionName));
+    const belongings = {
+      names: removedNames,
+      images: removed.flatMap(({ PackageType, FunctionName = "" }) => (PackageType === "Image" ? FunctionName : [])),
+      layers: removed.flatMap(layersOf).filter(isOurLayer),
+    };
     // Other accounts can use a runtime, and no list here would show them.
-    const runtime = ours.some(({ Runtime }) => Runtime === "custom")
-      ? [{ what: "the runtime, with its images", why: "other functions may share it", isShared: true }]
+    const runtime = removed.some(({ Runtime }) => Runtime === "custom")
+      ? [{ what: "the runtime, with its images", why: "other functions may share it" }]
       : [];
-
-    const roles = names.flatMap((name) => [name, `${name}-${region}`].map(defaultRoleName));
-    const hadImage = (name: string): boolean =>
-      ours.some((it) => it.FunctionName === name && it.PackageType === "Image");
-    const rest = await Promise.all([
-      ...roles.map((name) => judge(`the role ${name}`, (what) => role(what, name, account))),
-      ...names.map((name) =>
-        judge(
-          `the ECR repository ${repositoryName(name)}`,
-          (what) => repository(what, repositoryName(name), account),
-          hadImage(name),
-        ),
-      ),
-      ...[...layers].map((arn) =>
-        judge(`the layer version ${arn.split(":layer:")[1]}`, (what) => layer(what, arn, account)),
-      ),
-    ]);
-    return [...functions, ...rest.filter((verdict) => verdict !== undefined), ...runtime];
+    return [...functions, ...(await planBelongings(belongings, lambda, all)), ...runtime];
   });
+}
+
+/** What `deploy` may have made for functions that are about to go. */
+export interface Belongings {
+  readonly names: readonly string[];
+  /** The names of those that are known to have an image. */
+  readonly images: readonly string[];
+  readonly layers: readonly string[];
+}
+
+/** `all` holds every version of every function in the region. */
+export async function planBelongings(
+  { names, images, layers }: Belongings,
+  lambda: Lambda,
+  all: readonly FunctionConfiguration[],
+): Promise<(Removal | Kept)[]> {
+  const region = await lambda.config.region();
+  const account: Account = {
+    lambda,
+    region,
+    others: all.filter(({ FunctionName = "" }) => !names.includes(FunctionName)),
+  };
+  const roles = names.flatMap((name) => [name, `${name}-${region}`].map(defaultRoleName));
+  const verdicts = await Promise.all([
+    ...roles.map((name) => judge(`the role ${name}`, (what) => roleVerdict(what, name, account))),
+    ...names.map((name) =>
+      judge(
+        `the ECR repository ${repositoryName(name)}`,
+        (what) => repositoryVerdict(what, repositoryName(name), account),
+        images.includes(name),
+      ),
+    ),
+    ...[...new Set(layers)].map((arn) =>
+      judge(`the layer version ${arn.split(":layer:")[1]}`, (what) => layerVerdict(what, arn, account)),
+    ),
+  ]);
+  return verdicts.filter((verdict) => verdict !== undefined);
 }
 
 function functionVerdict(it: Current, lambda: Lambda, region: string): Removal | Kept {
@@ -105,7 +122,7 @@ function functionVerdict(it: Current, lambda: Lambda, region: string): Removal |
 /** A look-up that fails keeps the thing, and is reported if the thing is likely to exist. */
 function judge(what: string, decide: (what: string) => Promise<Verdict>, isLikely = true): Promise<Verdict> {
   return decide(what).catch((error) =>
-    isLikely ? { what, why: `it could not be checked: ${explain(error).message.split("\n")[0]}` } : undefined,
+    isLikely ? { what, why: `it could not be checked: ${briefly(error)}` } : undefined,
   );
 }
 
@@ -119,7 +136,7 @@ const usedBy = (what: string, { FunctionName }: FunctionConfiguration): Kept => 
   isShared: true,
 });
 
-async function role(what: string, RoleName: string, { region, others }: Account): Promise<Verdict> {
+async function roleVerdict(what: string, RoleName: string, { region, others }: Account): Promise<Verdict> {
   const iam = new IAMClient({ region });
   const found = await readRole(iam, RoleName);
   if (!found) return undefined;
@@ -138,7 +155,7 @@ async function role(what: string, RoleName: string, { region, others }: Account)
   return { what, run };
 }
 
-async function repository(what: string, name: string, { lambda, region, others }: Account): Promise<Verdict> {
+async function repositoryVerdict(what: string, name: string, { lambda, region, others }: Account): Promise<Verdict> {
   const ecr = new ECRClient({ region });
   const found = await findRepository(ecr, name);
   if (!found) return undefined;
@@ -156,7 +173,7 @@ async function repository(what: string, name: string, { lambda, region, others }
   };
 }
 
-async function layer(what: string, arn: string, { lambda, others }: Account): Promise<Verdict> {
+async function layerVerdict(what: string, arn: string, { lambda, others }: Account): Promise<Verdict> {
   const [LayerName, number] = arn.split(":").slice(-2);
   const version = { LayerName, VersionNumber: Number(number) };
   const found = await ifExists(lambda.send(new GetLayerVersionCommand(version)));

@@ -14,8 +14,8 @@ import { originOf } from "../build/artifacts/image/reference.js";
 import { Registry } from "../build/artifacts/image/registry.js";
 import { megabytes } from "../size.js";
 import { unless } from "./aws.js";
+import type { Deployment } from "./deployment.js";
 import { MADE_BY } from "./ownership.js";
-import type { Deployment } from "./plan.js";
 
 const RUNTIME_STATEMENT = "BunstrapRuntime";
 

@@ -3,7 +3,7 @@
 import { AttachRolePolicyCommand, CreateRoleCommand, GetRoleCommand, IAMClient, type Role } from "@aws-sdk/client-iam";
 import { UserError } from "../user-error.js";
 import { unless } from "./aws.js";
-import type { Deployment, Step } from "./plan.js";
+import type { Deployment, Step } from "./deployment.js";
 
 export const LOG_POLICY = "iam::aws:policy/service-role/AWSLambdaBasicExecutionRole";
 const MAX_ROLE_NAME = 64;

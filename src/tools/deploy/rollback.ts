@@ -1,9 +1,8 @@
-import { GetFunctionCommand } from "@aws-sdk/client-lambda";
 import type { Progress } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { earlierVersions, moveAlias, readAlias } from "./alias.js";
 import { explained, Lambda } from "./aws.js";
-import { failureOf } from "./function-state.js";
+import { failureOf, readFunction } from "./function-state.js";
 import { publishedVersions } from "./release.js";
 
 export interface Rollback {
@@ -33,13 +32,17 @@ export function rollBack(
     if (!wanted && !served[0])
       progress.warn(`The alias has no record of an earlier version, so this takes the one before by number`);
 
-    const { Configuration = {} } = await lambda.send(new GetFunctionCommand({ FunctionName: name, Qualifier: to }));
-    const failure = failureOf(Configuration);
+    const version = await readFunction(lambda, name, to);
+    const failure = failureOf(version);
     if (failure) throw new UserError(`Version ${to} cannot run: ${failure}\nChoose another with --to`);
-    // Lambda puts a long-idle image or snapshot to sleep, and refuses calls while it wakes.
-    if ((Configuration.State ?? "Active") !== "Active")
+    if (version.StateReasonCode === "InvalidRuntime")
       throw new UserError(
-        `Version ${to} is ${Configuration.State}, and would refuse calls. Wake it with \`invoke --remote ${name}:${to}\`, and try again once that works`,
+        `Version ${to} has lost its runtime: ${version.StateReason}\nRestore that, or choose another with --to`,
+      );
+    // Lambda puts a long-idle image or snapshot to sleep, and refuses calls while it wakes.
+    if ((version.State ?? "Active") !== "Active")
+      throw new UserError(
+        `Version ${to} is ${version.State}, and would refuse calls. Wake it with \`invoke --remote ${name}:${to}\`, and try again once that works`,
       );
     // What was rolled back is forgotten, so that a second rollback goes further back.
     const earlier = Number(to) > Number(from) ? [from, ...served] : served.slice(served.indexOf(to) + 1);

@@ -4,7 +4,7 @@
 import type { Progress } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { explain } from "./aws.js";
-import type { Step } from "./plan.js";
+import type { Step } from "./deployment.js";
 
 export interface RunOptions {
   readonly name: string;
@@ -17,6 +17,8 @@ export interface RunOptions {
 }
 
 export const isNeeded = (step: Step): boolean => step.isNeeded?.() ?? true;
+
+const putsCodeLive = (step: Step): boolean => step.tookEffect !== undefined;
 
 export async function runSteps(steps: readonly Step[], options: RunOptions): Promise<void> {
   const { promise: interruption, reject } = Promise.withResolvers<never>();
@@ -53,17 +55,17 @@ async function recover(
   };
 
   // A call can fail after Lambda has acted on it.
-  const tookEffect = await (failed?.tookEffect?.().catch(() => undefined) ?? false);
+  const failedStepTookEffect = await (failed?.tookEffect?.().catch(() => "unknown" as const) ?? false);
   const finish = "Deploy again to finish.";
-  if (tookEffect === undefined)
+  if (failedStepTookEffect === "unknown")
     return report(
       `Lambda did not say whether ${name} has the new code, so nothing was undone.`,
       done,
       ...list("Not confirmed", left),
       finish,
     );
-  if (tookEffect || done.some((step) => step.tookEffect)) {
-    const made = tookEffect ? 1 : 0;
+  if (failedStepTookEffect || done.some(putsCodeLive)) {
+    const made = failedStepTookEffect ? 1 : 0;
     return report(
       `${name} has the new code${left.slice(made).some(({ isUrgent }) => isUrgent) ? ", and fails until you deploy again" : ""}.`,
       [...done, ...left.slice(0, made)],

@@ -1,9 +1,9 @@
 // What a deploy would do, or leave, that its user may not expect.
 
+import type { Deployment } from "./deployment.js";
 import type { Current } from "./function-state.js";
 import { type Host, hostOf } from "./host.js";
 import { isOurs, stackOf } from "./ownership.js";
-import type { Deployment } from "./plan.js";
 
 const WRAPPER = "AWS_LAMBDA_EXEC_WRAPPER";
 

@@ -3,12 +3,20 @@
 import { UpdateFunctionCodeCommand } from "@aws-sdk/client-lambda";
 import { ifExists, isTooLarge } from "./aws.js";
 import type { Code } from "./code.js";
-import { type Change, combined, hostChange, namedChange, removedVariables, updater } from "./configuration.js";
-import { type Current, change, failureOf, settled } from "./function-state.js";
-import { hostOf, orderOfChange } from "./host.js";
-import type { Deployment, Step } from "./plan.js";
+import {
+  type Change,
+  combined,
+  hostChange,
+  namedChange,
+  OFF_THE_RUNTIME,
+  removedVariables,
+  updater,
+} from "./configuration.js";
+import type { Deployment, Step } from "./deployment.js";
+import { applyAndWait, type Current, failureOf, settled } from "./function-state.js";
+import { hostOf, type Order, orderOfChange } from "./host.js";
 
-export interface Changes {
+export interface CodePlan {
   /** Uploads, which can take minutes and change nothing yet. */
   readonly staging: Step[];
   readonly steps: Step[];
@@ -24,7 +32,7 @@ interface Parts {
   readonly warnOfGap: () => void;
 }
 
-export function planUpdate(deployment: Deployment, code: Code, current: Current): Changes {
+export function planUpdate(deployment: Deployment, code: Code, current: Current): CodePlan {
   const { wanted, progress } = deployment;
   const { upload, architecture } = code;
   const update = updater(deployment, current);
@@ -46,13 +54,27 @@ export function planUpdate(deployment: Deployment, code: Code, current: Current)
         `${wanted.name} changes its runtime, and may fail for the seconds between two updates. Serve live traffic from an --alias`,
       );
   };
-  const { first, hasGap } = orderOfChange(hostOf(current), code.host.kind, code.unzippedBytes);
+  const { first, hasGap } = orderOfChange(hostOf(current), code.host.kind, code.unzippedBytes, keepsArchitecture);
   if (hasGap) warnOfGap();
-  const steps = (first === "host" ? hostFirst : codeFirst)({ named, host, code: replace, set, warnOfGap });
+  const steps = ORDERS[first]({ named, host, code: replace, set, warnOfGap });
   return { staging: upload.steps(hasGap), steps: [...steps, ...removals], replacesCode: true };
 }
 
-/** Only Lambda knows whether the old code fits beside a new layer. If it does not, the layer has to come last. */
+const ORDERS: Record<Order["first"], (parts: Parts) => Step[]> = {
+  host: hostFirst,
+  code: codeFirst,
+  architecture: ({ named, host, code, set }) => [
+    ...set(named),
+    code,
+    ...set(host).map((step) => ({ ...step, isUrgent: true })),
+  ],
+  "leave the runtime": (parts) => ORDERS.architecture({ ...parts, named: combined(OFF_THE_RUNTIME, parts.named) }),
+};
+
+/**
+ * Normally: settings and host together, then code. Only Lambda knows whether the old code fits beside a new layer.
+ * If it says no: settings, code, host.
+ */
 function hostFirst({ named, host, code, set, warnOfGap }: Parts): Step[] {
   const [both, hostAlone] = [...set(combined(host, named)), ...set(host)] as [Step, Step];
   let isPutOff = false;
@@ -71,7 +93,7 @@ function hostFirst({ named, host, code, set, warnOfGap }: Parts): Step[] {
   ];
 }
 
-/** If the new code does not fit beside the old layer after all, that has to go first. */
+/** Normally: settings, code, host. If Lambda says that the new code does not fit beside the old layer: settings, host, code. */
 function codeFirst({ named, host, code, set, warnOfGap }: Parts): Step[] {
   const [hostAlone] = set(host) as [Step];
   let isBroughtForward = false;
@@ -99,7 +121,7 @@ function codeStep(deployment: Deployment, { upload, architecture }: Code, { Sour
     upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source })));
   return {
     description: `Update the code of ${wanted.name} (${architecture}, ${upload.size})`,
-    run: () => change(deployment, send),
+    run: () => applyAndWait(deployment, send),
     tookEffect: () => hasCode(deployment, upload.sha256),
   };
 }

@@ -5,9 +5,9 @@ import { DIRECT_UPLOAD_LIMIT } from "../build/artifacts/zip.js";
 import { megabytes } from "../size.js";
 import { isRoleDelay } from "./aws.js";
 import { BucketRefused, putInBucket } from "./bucket.js";
-import type { Deployment, Step } from "./plan.js";
+import type { Deployment, Step } from "./deployment.js";
 
-/** A zip below this is sent again sooner than it is staged. */
+/** Below this size, sending a zip again is quicker than going through S3. */
 const QUICK_BYTES = 10 * 2 ** 20;
 
 export class ZipUpload {

@@ -10,9 +10,9 @@ import { History } from "./history.js";
 import { invokeApi } from "./invoke-api.js";
 import { type Guests, refusalOf } from "./origin-guard.js";
 import { PageServer } from "./page-server.js";
-import type { Served } from "./served.js";
+import type { ServedFunction } from "./served.js";
 
-export interface Hosted {
+export interface FunctionToServe {
   readonly key: string | undefined;
   /** On Lambda. */
   readonly name: string;
@@ -30,12 +30,15 @@ export interface DevServerOptions {
 export interface DevServer extends AsyncDisposable {
   /** Of the Invoke API and the page. */
   readonly url: string;
-  readonly functions: readonly Served[];
+  readonly functions: readonly ServedFunction[];
   showBuild(index: number, problem: string | undefined): void;
 }
 
-export function startDevServer(hosted: readonly Hosted[], { port, onClose, warn }: DevServerOptions): DevServer {
-  const functions = hosted.map(({ key, name, invoker }): Served => {
+export function startDevServer(
+  hosted: readonly FunctionToServe[],
+  { port, onClose, warn }: DevServerOptions,
+): DevServer {
+  const functions = hosted.map(({ key, name, invoker }): ServedFunction => {
     const label = key ?? invoker.name;
     return {
       key,
@@ -70,7 +73,7 @@ export function startDevServer(hosted: readonly Hosted[], { port, onClose, warn 
   return {
     url: main.url.origin,
     functions,
-    showBuild: (index, problem) => page.showBuild(functions[index] as Served, problem),
+    showBuild: (index, problem) => page.showBuild(functions[index] as ServedFunction, problem),
     async [Symbol.asyncDispose]() {
       await Promise.all([main, ...gateways].map((server) => server.stop(true)));
     },

@@ -8,7 +8,7 @@ import { MAX_ASYNC_EVENT, MAX_EVENT } from "../emulator/limits.js";
 import type { Invoker, Report } from "../emulator/local-function.js";
 import type { Outcome } from "../emulator/outcome.js";
 import { BodyWriter } from "./body-writer.js";
-import type { Served } from "./served.js";
+import type { ServedFunction } from "./served.js";
 
 const ROUTE =
   /^\/(?:2015-03-31\/functions\/([^/]+)\/invocations|2021-11-15\/functions\/([^/]+)\/response-streaming-invocations)\/?$/;
@@ -29,7 +29,7 @@ class Refusal extends Error {
 }
 
 /** Undefined if the request is not for this API. */
-export async function invokeApi(request: Request, functions: readonly Served[]): Promise<Response | undefined> {
+export async function invokeApi(request: Request, functions: readonly ServedFunction[]): Promise<Response | undefined> {
   const [, bufferedName, streamingName] =
     (request.method === "POST" && ROUTE.exec(new URL(request.url).pathname)) || [];
   const name = bufferedName ?? streamingName;
@@ -42,7 +42,7 @@ export async function invokeApi(request: Request, functions: readonly Served[]):
 
 async function serve(
   request: Request,
-  functions: readonly Served[],
+  functions: readonly ServedFunction[],
   name: string,
   streams: boolean,
   requestId: string,
@@ -121,7 +121,7 @@ function streamedResponse(request: Request, invoke: (options: InvokeOptions) => 
 }
 
 /** It may be an ARN, and may end in a version or alias, all of which mean the local code. */
-function findFunction(encoded: string, functions: readonly Served[]): Invoker {
+function findFunction(encoded: string, functions: readonly ServedFunction[]): Invoker {
   const given = attempt(() => decodeURIComponent(encoded), encoded);
   const [name = ""] = given.replace(/^.*?:function:/, "").split(":");
   const found = functions.find(({ label }) => label === name) ?? functions.find(({ names }) => names.includes(name));

@@ -4,14 +4,14 @@ import { existsSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Variables } from "../../env/environment.js";
 import { attempt } from "../../runtime/errors.js";
-import { commandFor } from "../build/artifacts/code-command.js";
+import { commandFor } from "../build/artifacts/local-command.js";
 import { localBundle } from "../build/compiler/local-bundle.js";
 import type { Progress } from "../build/options.js";
 import type { Code } from "../emulator/local-function.js";
 import { programOptions } from "../project/build-options.js";
+import type { VariableValues } from "../project/env-file.js";
 import { localVariables } from "../project/local-variables.js";
 import type { Settings } from "../project/settings.js";
-import type { VariableValues } from "../project/variables.js";
 import { quote } from "../shell.js";
 import { UserError } from "../user-error.js";
 
@@ -73,7 +73,7 @@ export class LocalCode {
   async #build(): Promise<Code> {
     const { settings, flagVariables, inspect, progress } = this.#options;
     const env = await localVariables(settings, flagVariables);
-    if (!this.#program) return this.#hostedCode(env);
+    if (!this.#program) return this.#commandCode(env);
     const readFrom = Date.now() - FILE_CLOCK_LAG_MS;
     const bundle = await localBundle(this.#program, progress, inspect);
     this.#watch(
@@ -84,7 +84,7 @@ export class LocalCode {
   }
 
   /** As on Lambda, an executable runs in its own folder, unless it is to load a handler from the project. */
-  async #hostedCode(variables: Variables): Promise<Code> {
+  async #commandCode(variables: Variables): Promise<Code> {
     const {
       command = "",
       settings: { handler },

@@ -5,7 +5,7 @@ import { attempt } from "../../runtime/errors.js";
 import { eventStore } from "../project/events.js";
 import { UserError } from "../user-error.js";
 import type { FormRequest, Message } from "./page/messages.js";
-import type { Served } from "./served.js";
+import type { ServedFunction } from "./served.js";
 import { urlEvent } from "./url-event.js";
 
 const PAGE = join(import.meta.dir, "page");
@@ -14,18 +14,18 @@ const POLICY =
   "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:; form-action 'none'; frame-ancestors 'none'";
 
 export class PageServer {
-  readonly #functions: readonly Served[];
+  readonly #functions: readonly ServedFunction[];
   readonly #onClose: () => void;
   readonly #feeds = new Set<(message: Message) => void>();
 
-  constructor(functions: readonly Served[], onClose: () => void) {
+  constructor(functions: readonly ServedFunction[], onClose: () => void) {
     this.#functions = functions;
     this.#onClose = onClose;
     for (const { label, history } of functions)
       history.onEntry = (entry): void => this.#broadcast({ type: "entry", label, entry });
   }
 
-  showBuild(served: Served, problem: string | undefined): void {
+  showBuild(served: ServedFunction, problem: string | undefined): void {
     served.problem = problem;
     this.#broadcast({ type: "build", label: served.label, problem });
   }
@@ -101,7 +101,10 @@ export class PageServer {
 }
 
 /** What the function's URL would make of the page's form. */
-function eventOf({ label, method, path, headers, body }: FormRequest, functions: readonly Served[]): Promise<object> {
+function eventOf(
+  { label, method, path, headers, body }: FormRequest,
+  functions: readonly ServedFunction[],
+): Promise<object> {
   const origin = functions.find((served) => served.label === label)?.functionUrl ?? "http://localhost";
   const lines = headers.split("\n").filter((line) => line.trim());
   const fields = lines.map((line) => /^\s*([^:\s]+)\s*:(.*)/.exec(line)?.slice(1) ?? []);

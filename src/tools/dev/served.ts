@@ -1,7 +1,7 @@
 import type { History } from "./history.js";
 
 /** A function of the dev server. */
-export interface Served {
+export interface ServedFunction {
   readonly key: string | undefined;
   /** What the page and the terminal call it. */
   readonly label: string;

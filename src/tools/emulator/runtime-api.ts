@@ -113,7 +113,7 @@ export class FakeRuntimeApi implements AsyncDisposable {
   /** @internal The runtime is gone: fails what it left unanswered, and expects a new one. */
   reset(errorType: string, reason: string): void {
     for (const call of [...this.#running.values(), ...this.#queue.splice(0)]) {
-      this.#turnAway(call, brokenOff(call, errorType, reason));
+      this.#answerAndEnd(call, brokenOff(call, errorType, reason));
     }
     this.#running.clear();
     this.#init = new InitPhase(this.#options.snapStart ?? false);
@@ -169,9 +169,12 @@ export class FakeRuntimeApi implements AsyncDisposable {
     else if ("status" in fault) {
       const errorType = fault.errorType ?? "InjectedFault";
       const call = this.#running.get(exchange.requestId ?? "");
-      // Every refusal but this one leaves nothing to answer.
+      // A refused answer ends the invocation, except for an error that is too large: the runtime may shorten that.
       if (call && !(exchange.route === "error" && fault.status === 413)) {
-        this.#conclude(call, platformFailure(call.requestId, errorType, `The answer was refused with ${fault.status}`));
+        this.#answerForRuntime(
+          call,
+          platformFailure(call.requestId, errorType, `The answer was refused with ${fault.status}`),
+        );
       }
       exchange.refuse(fault.status, errorType, "An injected fault");
       return true;
@@ -188,7 +191,7 @@ export class FakeRuntimeApi implements AsyncDisposable {
       return exchange.refuse(403, "InvalidStateTransition", "next is not allowed now");
     }
     if (current && !current.answered) return this.#deliver(exchange, current);
-    if (current) this.#retire(current);
+    if (current) this.#forget(current);
     this.#polls.add(exchange);
     exchange.onClose(() => this.#polls.delete(exchange));
   }
@@ -201,7 +204,7 @@ export class FakeRuntimeApi implements AsyncDisposable {
     if (attemptId && attemptId !== call.attemptId)
       return exchange.refuse(400, "InvalidInvocationId", "Invalid invocation ID");
     if (call.expired) {
-      this.#retire(call);
+      this.#forget(call);
       return exchange.refuse(410, "InvokeTimeout", "The invocation has timed out");
     }
     if (call.answering || call.answered)
@@ -217,17 +220,17 @@ export class FakeRuntimeApi implements AsyncDisposable {
       call.answer(platformFailure(call.requestId, "Runtime.TruncatedResponse", "The runtime's answer broke off"));
       exchange.refuse(400, "TruncatedHTTPRequest", "HTTP request detected as truncated");
     }
-    if (this.#managed && call.answered) this.#retire(call);
+    if (this.#managed && call.answered) this.#forget(call);
   }
 
   #dispatch(): void {
     for (let call = this.#queue[0]; call; call = this.#queue[0]) {
       const [poll] = this.#polls;
       const { failure, isComplete } = this.#init;
-      if (failure) this.#turnAway(call, failure(call.requestId));
+      if (failure) this.#answerAndEnd(call, failure(call.requestId));
       else if (isComplete && poll && (this.#managed || this.#running.size === 0)) this.#begin(poll, call);
       else if (isComplete && this.#managed)
-        this.#turnAway(call, platformFailure(call.requestId, "Runtime.Unavailable", "No poll is waiting"));
+        this.#answerAndEnd(call, platformFailure(call.requestId, "Runtime.Unavailable", "No poll is waiting"));
       else break;
       this.#queue.shift();
     }
@@ -251,17 +254,17 @@ export class FakeRuntimeApi implements AsyncDisposable {
     poll.reply(200, call.event, call.headers(this.#options.name ?? "function", this.#managed));
   }
 
-  #conclude(call: Call, outcome: Outcome): void {
+  #answerForRuntime(call: Call, outcome: Outcome): void {
     call.answer(outcome);
-    if (this.#managed) this.#retire(call);
+    if (this.#managed) this.#forget(call);
   }
 
-  #turnAway(call: Call, outcome: Outcome): void {
+  #answerAndEnd(call: Call, outcome: Outcome): void {
     call.answer(outcome);
     call.end();
   }
 
-  #retire(call: Call): void {
+  #forget(call: Call): void {
     this.#running.delete(call.requestId);
     call.end();
   }

@@ -2,7 +2,7 @@
 
 import { dirname, resolve } from "node:path";
 import type { Variables } from "../../env/environment.js";
-import { commandFor } from "../build/artifacts/code-command.js";
+import { commandFor } from "../build/artifacts/local-command.js";
 import type { InvokeOptions } from "./call.js";
 import { lambdaVariables } from "./lambda-variables.js";
 import type { Outcome } from "./outcome.js";
@@ -102,6 +102,7 @@ export class Sandbox implements AsyncDisposable {
   async #begin(event: Uint8Array, options: InvokeOptions): Promise<{ ended: Promise<Outcome & Measurements> }> {
     await this.#leaving;
     if (this.#stopped) throw new Error("The sandbox has stopped");
+    // On Managed Instances, wait for an open poll. If the process dies meanwhile, start over with a new one.
     if (this.#options.concurrency && this.#process && !(await this.api.ready())) return this.#begin(event, options);
     const started = performance.now();
     const cold = !this.#process;

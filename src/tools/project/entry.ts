@@ -28,7 +28,8 @@ export function entryAndHandler(
 ): { entry: string; handler: string | undefined } {
   const [, stem = "", exported] = /^((?:.*\/)?[^./]+)\.([^/]+)$/.exec(handler ?? "") ?? [];
   const module = exported && moduleAt(stem);
-  // Without a folder it can also be a nested export, such as `api.get`, of an entry that exists.
+  // `api.get` may be the export `get` of api.ts, or a nested export of the entry. It names a file only if it
+  // has a folder, or if there is no other entry.
   const namesModule = handler?.includes("/") || (module && !given && !USUAL_ENTRIES.some(existsSync));
   if (!namesModule) return { entry: findEntry(given), handler };
   if (!module)

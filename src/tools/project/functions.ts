@@ -7,7 +7,7 @@ import { UserError } from "../user-error.js";
 import { findEntry } from "./entry.js";
 import { checkFlags, type Level, type Project, projectName, readProject, type Settings } from "./settings.js";
 
-export interface Choice extends Settings {
+export interface ProjectFlags extends Settings {
   /** Keys of functions. */
   readonly function?: readonly string[];
   readonly stage?: string;
@@ -31,17 +31,11 @@ export interface ProjectFunction {
 const MAX_NAME = 64;
 
 /** Later wins: the top level, the function, the stage, the stage's function, the flag. */
-export function chooseFunctions(flags: Choice, entry: string | undefined): ProjectFunction[] {
+export function chooseFunctions(flags: ProjectFlags, entry: string | undefined): ProjectFunction[] {
   checkFlags(flags);
   const project = readProject();
   const stage = flags.stage === undefined ? {} : member(project.stages, flags.stage, "stage");
-  const stored = (key: string | undefined): Settings =>
-    merge(
-      project,
-      key === undefined ? undefined : member(project.functions, key, "function"),
-      stage,
-      stage.functions?.[key ?? ""],
-    );
+  const stored = (key: string | undefined): Settings => storedSettings(project, stage, key);
   const keys = flags.layer || flags.runtime ? [undefined] : keysOf(project, flags, entry, stored);
 
   const chosen = keys.map((key): ProjectFunction => {
@@ -49,18 +43,12 @@ export function chooseFunctions(flags: Choice, entry: string | undefined): Proje
     const settings = merge(own, flags, entry ? { entry } : undefined);
     const storedName = nameOf(project, stage, flags.stage, key);
     const name = !flags.name ? storedName : keys.length === 1 ? flags.name : joinName(flags.name, flags.stage, key);
-    const isOthers = entry !== undefined && name === storedName && !isSameEntry(entry, own.entry);
-    // A folder that is named for one entry is meant as it stands.
+    const replacesStoredEntry = entry !== undefined && name === storedName && !isSameEntry(entry, own.entry);
+    const displacedEntry = replacesStoredEntry ? attempt(() => findEntry(own.entry), undefined) : undefined;
+    // With an entry and --outdir, the folder is used as given, with no subfolder for the key.
     const outdir =
       key === undefined || (entry && flags.outdir) ? settings.outdir : join(settings.outdir ?? "dist", key);
-    const displacedEntry = isOthers ? attempt(() => findEntry(own.entry), undefined) : undefined;
-    const [twin] =
-      Object.entries(project.stages ?? {}).find(
-        ([other, level]) =>
-          other !== flags.stage &&
-          nameOf(project, level, other, key) === name &&
-          merge(project, project.functions?.[key ?? ""], level, level.functions?.[key ?? ""]).region === own.region,
-      ) ?? [];
+    const twin = stagesWith(project, key, name, own.region).find((other) => other !== flags.stage);
     const stageWarning = twin && `${name} is also the function of the stage ${twin}, unless that has another account`;
     return { key, name, settings: { ...settings, outdir }, displacedEntry, stageWarning };
   });
@@ -68,15 +56,30 @@ export function chooseFunctions(flags: Choice, entry: string | undefined): Proje
   return chosen;
 }
 
-export function chooseOne(flags: Choice, entry: string | undefined): ProjectFunction {
+export function chooseOne(flags: ProjectFlags, entry: string | undefined): ProjectFunction {
   const chosen = chooseFunctions(flags, entry);
   if (chosen.length === 1) return chosen[0] as ProjectFunction;
   throw new UserError(`Choose one with --function: ${chosen.map(({ key }) => key).join(", ")}`);
 }
 
+function storedSettings(project: Project, stage: Level, key: string | undefined): Settings {
+  const own = key === undefined ? undefined : member(project.functions, key, "function");
+  return merge(project, own, stage, stage.functions?.[key ?? ""]);
+}
+
+/** The stages in which the function has this name and region. */
+function stagesWith(project: Project, key: string | undefined, name: string, region: string | undefined): string[] {
+  return Object.entries(project.stages ?? {})
+    .filter(
+      ([stageName, stage]) =>
+        nameOf(project, stage, stageName, key) === name && storedSettings(project, stage, key).region === region,
+    )
+    .map(([stageName]) => stageName);
+}
+
 function keysOf(
   { functions = {} }: Project,
-  flags: Choice,
+  flags: ProjectFlags,
   entry: string | undefined,
   stored: (key: string) => Settings,
 ): (string | undefined)[] {

@@ -1,8 +1,8 @@
 // The variables of a function that runs on this machine.
 
 import type { Variables } from "../../env/environment.js";
+import { readEnvFile, type VariableValues } from "./env-file.js";
 import type { Settings } from "./settings.js";
-import { readEnvFile, type VariableValues } from "./variables.js";
 
 /** The shell's variables bring AWS credentials along, but must not pose as Lambda's own, or lead to code that is not shipped. */
 const LAMBDAS_OWN = /^(TZ$|NODE_PATH$|NODE_OPTIONS$|BUN_OPTIONS$|_X_AMZN_|AWS_LAMBDA_(?!LOG_(FORMAT|LEVEL)$))/;

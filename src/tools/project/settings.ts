@@ -76,7 +76,11 @@ export interface Project extends Level {
 }
 
 export function checkFlags(flags: Settings): void {
-  check(flags, (key) => `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`);
+  check(flags, (key) => `--${flagName(key)}`);
+}
+
+export function flagName(setting: string): string {
+  return setting.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
 /** The package's name, else the folder's. */

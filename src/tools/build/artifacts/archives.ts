@@ -8,7 +8,7 @@ import { UNZIPPED_LIMIT, unzippedSize, type ZipEntry, zip } from "./zip.js";
 
 export const ARCHIVES = ["function.zip", "layer.zip", "image.tar", "runtime.tar"] as const;
 
-/** Near enough, for a build that writes no layer.zip. */
+/** The shared Bun's unzipped size, estimated for builds that make no layer.zip. */
 export const SHARED_BUN_BYTES = 126_000_000;
 
 export interface Packaged {
@@ -31,24 +31,32 @@ export async function archive(
     const image = await functionImage(entries, options, progress);
     return { archives: { "image.tar": await imageTar(image) }, image, unzippedBytes };
   }
-  const hasLayer = options.package === "shared" || isSharedLayer(options);
-  const layer = hasLayer && options.zip ? await layerZip(options, progress) : undefined;
-  if (layer && !options.entry) return { archives: { "layer.zip": layer }, unzippedBytes };
-  const total = unzippedBytes + (layer ? unzippedSize(layer) : options.package === "shared" ? SHARED_BUN_BYTES : 0);
-  const tooLarge = `The function has ${layer || !hasLayer ? "" : "about "}${total} bytes${hasLayer ? " with its layer" : ""}, and Lambda takes under ${UNZIPPED_LIMIT} from a zip. Ship less, or use --package=image`;
-  if (total >= UNZIPPED_LIMIT && options.zip) throw new UserError(tooLarge);
-  // The folder may still be meant for an image of the user's own.
-  if (total >= UNZIPPED_LIMIT) progress.warn(tooLarge);
-  if (!options.zip) return { archives: {}, unzippedBytes, fitsZip: total < UNZIPPED_LIMIT };
+  if (isSharedLayer(options) && options.zip)
+    return { archives: { "layer.zip": await layerZip(options, progress) }, unzippedBytes };
+  const needsLayer = options.package === "shared";
+  if (!options.zip) {
+    const problem = sizeProblem(unzippedBytes, needsLayer ? SHARED_BUN_BYTES : 0);
+    // The folder may still be meant for an image of the user's own.
+    if (problem) progress.warn(problem);
+    return { archives: {}, unzippedBytes, fitsZip: !problem };
+  }
 
+  const layer = needsLayer ? await layerZip(options, progress) : undefined;
+  const problem = sizeProblem(unzippedBytes, layer ? unzippedSize(layer) : 0);
+  if (problem) throw new UserError(problem);
   progress.step("Zipping");
-  const name = options.entry ? "function.zip" : "layer.zip";
-  const archives = {
-    "layer.zip": layer,
-    [name]: zip(entries, progress),
-    "runtime.tar": await runtimeTar(options, progress),
+  const zipped = zip(entries, progress);
+  if (!options.entry) return { archives: { "layer.zip": zipped }, unzippedBytes };
+  return {
+    archives: { "function.zip": zipped, "layer.zip": layer, "runtime.tar": await runtimeTar(options, progress) },
+    unzippedBytes,
   };
-  return { archives, unzippedBytes };
+}
+
+function sizeProblem(ownBytes: number, layerBytes: number): string | undefined {
+  if (ownBytes + layerBytes < UNZIPPED_LIMIT) return undefined;
+  const size = `${ownBytes + layerBytes} bytes${layerBytes > 0 ? " with its layer" : ""}`;
+  return `The function has ${size}, and Lambda takes under ${UNZIPPED_LIMIT} from a zip. Ship less, or use --package=image`;
 }
 
 async function runtimeTar(options: BuildOptions, progress: Progress): Promise<Uint8Array | undefined> {

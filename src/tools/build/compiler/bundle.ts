@@ -3,18 +3,18 @@
 import { basename, dirname, join } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { type Installed, packageFolder } from "../dependencies/installed.js";
-import type { ProgramOptions, Target } from "../options.js";
+import { type ProgramOptions, type Target, usesSharedBun } from "../options.js";
+import { bunstrapSource, bunstrapSpecifier } from "./bunstrap-source.js";
 import { keepNames, namesBeforeRenaming } from "./class-names.js";
 import { type CompiledModules, NO_MODULES } from "./compiled-modules.js";
 import { followCreatedRequire } from "./created-require.js";
 import { nameDefaultExport } from "./default-name.js";
 import { forwarders } from "./forwarders.js";
-import { layerImports } from "./layers.js";
+import { layerImports } from "./layer-imports.js";
 import { addedLoaders, bunLoaders } from "./loaders.js";
 import { asServerModule, TASK_ROOT_DEFINES } from "./module-paths.js";
 import { amendmentsOf, RUNTIME_SIGNS } from "./needs.js";
-import { ownSource, ownSpecifier } from "./own-source.js";
-import { markInstalled, nothingSeen, packageResolution } from "./resolution.js";
+import { markInstalled, nothingSeen, packageResolution } from "./package-imports.js";
 import { adapted } from "./user-plugins.js";
 
 const SWITCHES = [
@@ -36,11 +36,11 @@ export interface Recipe {
   /** The entry's path in the task root, if it is shipped and not bundled. */
   readonly shippedEntry?: string | undefined;
   /** Undefined for a draft. */
-  readonly known?: Known;
+  readonly known?: DraftFindings;
 }
 
 /** What the last draft has shown, and what has been compiled since. */
-export interface Known {
+export interface DraftFindings {
   /** The code that is left of each bundled module. */
   readonly modules: ReadonlyMap<string, string>;
   /** What the runtime must prepare for. */
@@ -55,7 +55,7 @@ export function bundle(recipe: Recipe, config: Partial<BuildConfig>, seen = noth
   const { entry } = options;
   const isForNode = target === "node";
   const program = isForNode ? "node" : entry ? "function" : "layer";
-  // The bundler puts these in as text, where any module's own `process` or `globalThis` would capture them.
+  // Not `process.env`: the bundler puts this in as text, and a module's own variable named `process` would capture it.
   const env = entry ? "bunstrapTask.env" : "globalThis.process.env";
   return Bun.build({
     entrypoints: [`bunstrap:bootstrap/${program}.ts`, ...(known?.compiled.entrypoints ?? [])],
@@ -79,14 +79,14 @@ export function bundle(recipe: Recipe, config: Partial<BuildConfig>, seen = noth
           known?.compiled.plugin ?? NO_MODULES,
           forwarders,
           entryLoader(entry, recipe),
-          ownSource(false),
-          ...(recipe.plugins ?? []).map((plugin) => adapted(plugin, !known)),
+          bunstrapSource({ withPackages: false }),
+          ...(recipe.plugins ?? []).map((plugin) => adapted(plugin, { isDraft: !known })),
           addedLoaders(options.loader),
           layerImports(options.fromLayer ?? [], target),
           packageResolution(recipe.isShipped, isForNode, seen),
           amendments(recipe),
         ]
-      : [ownSource(true)],
+      : [bunstrapSource({ withPackages: true })],
     ...config,
     define: {
       BUNSTRAP_CODE_FOLDER: JSON.stringify("/$bunfs/root"),
@@ -100,7 +100,7 @@ export function bundle(recipe: Recipe, config: Partial<BuildConfig>, seen = noth
       BUNSTRAP_STREAM: String(options.stream ?? false),
       // Until a draft has shown what is needed, and for the layer, all are on.
       ...Object.fromEntries(SWITCHES.map((name) => [name, String(known?.switches[name] ?? true)])),
-      BUNSTRAP_SHARED: String((options.package ?? "single") !== "single"),
+      BUNSTRAP_SHARED: String(usesSharedBun(options)),
       BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
       BUNSTRAP_FROM_LAYER: JSON.stringify(options.fromLayer ?? []),
       ...options.define,
@@ -130,7 +130,7 @@ function entryLoader(entry: string, recipe: Recipe): BunPlugin {
 function entryLoaderText(entry: string, { options, known, shippedEntry }: Recipe): string {
   const text = JSON.stringify;
   if (known && options.unbundled)
-    return `import { loadFromDisk } from ${ownSpecifier("bootstrap/unbundled.ts")};
+    return `import { loadFromDisk } from ${bunstrapSpecifier("bootstrap/unbundled.ts")};
       export const loadEntry = () => loadFromDisk(${text(entry)}, ${text(options.plugin ?? [])});`;
   const load = shippedEntry
     ? `bunstrapTask.runAsMain(${text(shippedEntry)})`

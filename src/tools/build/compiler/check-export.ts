@@ -20,19 +20,8 @@ export function checkExport(
   if (server) return;
   const source = readSource(entry);
   const nodes = nodesOf(source, entry);
-  const [first = "handler", second] = handler?.split(".") ?? [];
   const exports = exportsOf(entry);
-  const namesModule = second !== undefined && !exports.includes(first);
-  const wanted = namesModule && first === basename(entry).split(".")[0] ? second : first;
-  const other =
-    namesModule &&
-    wanted === first &&
-    !new RegExp(`\\b${RegExp.escape(first)}\\b`).test(source) &&
-    moduleAt(join(dirname(entry), first));
-  if (other)
-    throw new UserError(
-      `--handler names an export of the entry, and ${relative(".", entry)} has no "${first}". For the other module, use: ${relative(".", other)} --handler ${second}`,
-    );
+  const wanted = wantedExport(entry, handler);
   if (computesExports(nodes)) {
     if (startsServer(nodes) && !source.includes(wanted))
       progress.warn(`${basename(entry)} seems to start a server. If so, add --server`);
@@ -51,6 +40,19 @@ export function checkExport(
   const found =
     advice.join(". ") || "Export a definition, a Node.js handler or a fetch app, or run a server with --server";
   throw new UserError(`${relative(".", entry)} has no export "${wanted}" and no default export. ${found}`);
+}
+
+/** `a.b` is a nested export, unless `a` is the entry's own name. If it is another module's, the user meant another entry. */
+function wantedExport(entry: string, handler: string | undefined): string {
+  const [first = "handler", second] = handler?.split(".") ?? [];
+  if (second === undefined || exportsOf(entry).includes(first)) return first;
+  if (first === basename(entry).split(".")[0]) return second;
+  const isMentioned = nodesOf(readSource(entry), entry).some(([node]) => Object(node).name === first);
+  const other = !isMentioned && moduleAt(join(dirname(entry), first));
+  if (!other) return first;
+  throw new UserError(
+    `--handler names an export of the entry, and ${relative(".", entry)} has no "${first}". For the other module, use: ${relative(".", other)} --handler ${second}`,
+  );
 }
 
 /** Such exports cannot be known without running the module. */

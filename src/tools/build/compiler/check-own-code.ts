@@ -10,6 +10,7 @@ import type { IncludedCode } from "../dependencies/included-code.js";
 import { isCode } from "../dependencies/installed.js";
 import { importsOf } from "../dependencies/module-facts.js";
 import { filesUnder, isInside, type TaskFiles } from "../dependencies/task-files.js";
+import { withSlashes } from "../folders.js";
 import type { ProgramOptions, Progress, Target } from "../options.js";
 import { calleeName, literalOf, type Visited } from "../syntax.js";
 import { placeOf } from "./problems.js";
@@ -46,8 +47,7 @@ function checkStartedFiles({ path, nodes }: OwnModule, { options, files }: Subje
     if (how !== "fork" && !(how === "Worker" && node.type === "NewExpression")) continue;
     const [first]: Node[] = Object(node).arguments;
     const file = literalOf(first && calleeName(first) === "URL" ? Object(first).arguments[0] : first);
-    if (!file?.startsWith(".") || files.has(join(options.server ? dirname(shown) : "", file).replaceAll("\\", "/")))
-      continue;
+    if (!file?.startsWith(".") || files.has(withSlashes(join(options.server ? dirname(shown) : "", file)))) continue;
     const problem = `${shown} starts the ${how === "fork" ? "child" : "worker"} ${file}, which is not bundled. Ship it: --include ${relative(".", join(dirname(path), file))}`;
     if (how === "fork") progress.warn(problem);
     else throw new UserError(problem);

@@ -2,22 +2,22 @@
 
 import { readFileSync } from "node:fs";
 import { dirname, relative, resolve } from "node:path";
-import { Shipping } from "../dependencies/choose.js";
 import type { Draft } from "../dependencies/draft.js";
 import { followIncluded } from "../dependencies/included-code.js";
-import { filesOf, isCode, packageFolder, sourcesOf } from "../dependencies/installed.js";
+import { codeTextsOf, filesOf, isCode, packageFolder } from "../dependencies/installed.js";
 import { placePackages } from "../dependencies/place.js";
 import { selfContainedOutput } from "../dependencies/self-contained.js";
 import { checkInstalled, shippedModules } from "../dependencies/shipped-modules.js";
+import { Shipping } from "../dependencies/shipping.js";
 import { summary } from "../dependencies/summary.js";
 import { includedFiles, sourceAndPlace, type TaskFiles } from "../dependencies/task-files.js";
 import { architectureOf, type Progress } from "../options.js";
 import type { Recipe } from "./bundle.js";
-import { checkBundle } from "./checks.js";
+import { checkBundle } from "./check-bundle.js";
 import { compileModules } from "./compiled-modules.js";
-import { makeDraft } from "./draft.js";
 import { codeFolderOf, emit } from "./emit.js";
 import { tuningNotes } from "./known-sdk.js";
+import { makeDraft } from "./make-draft.js";
 import { RUNTIME_SIGNS } from "./needs.js";
 import { pageGroups } from "./page-groups.js";
 import type { Compiled, CompilerInput } from "./run-compiler.js";
@@ -39,7 +39,7 @@ export async function compileLayer(
     { options, target, isShipped: () => false, isIncluded: () => false },
     { folder: scratch, executablePath },
   );
-  return { code, files, sources: [], groups: [], notes: [], hasScripts: false };
+  return { code, files, sources: [], groups: [], notes: [], needsScriptActivation: false };
 }
 
 export async function compileFunction(entry: string, input: CompilerInput, progress: Progress): Promise<Compiled> {
@@ -103,7 +103,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
       ...summary(shipping, draft, files),
       ...(target === "node" ? [] : tuningNotes(draft, files)),
     ],
-    hasScripts: scripts.haveBytecode && !scripts.isEmpty,
+    needsScriptActivation: scripts.haveBytecode && !scripts.isEmpty,
   };
 }
 
@@ -120,7 +120,7 @@ async function settledDraft(recipe: Recipe, shipping: Shipping): Promise<Draft> 
 
 function runtimeSigns(draft: Draft, shipping: Shipping, included: ReadonlySet<string>): Record<string, boolean> {
   const includedCode = [...included].filter(isCode).map((path) => readFileSync(path, "utf8"));
-  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(sourcesOf), ...includedCode];
+  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(codeTextsOf), ...includedCode];
   return Object.fromEntries(
     Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => sign.test(text))]),
   );

@@ -16,7 +16,6 @@ export interface CompiledModules {
   /** The bundler's further entry points. */
   readonly entrypoints: readonly string[];
   readonly plugin: BunPlugin;
-  readonly count: number;
 }
 
 interface Table {
@@ -77,7 +76,6 @@ export async function compileModules(
   return {
     entrypoints: [...byPath.keys()],
     plugin: pluginFor(byPath, tableText(table, compiled)),
-    count: Object.keys({ ...table.scripts, ...table.esModules }).length,
   };
 }
 

@@ -4,14 +4,23 @@
 import { dirname } from "node:path";
 import type { Node } from "@babel/types";
 import { attempt } from "../../../runtime/errors.js";
-import { applyEdits, type Edit, isPropertyName, nodesOf, replace } from "../syntax.js";
+import { namesIn } from "../scopes.js";
+import { applyEdits, calleeName, type Edit, insertAt, isPropertyName, nodesOf, replace, textOf } from "../syntax.js";
 
-const OWN_FILE = /^((\w+\.)?fileURLToPath\()?(import\.meta\.(url|filename|path)|__filename)\)?$/;
+const OWN_FILE = ["import.meta.url", "import.meta.filename", "import.meta.path", "__filename"];
+/** What the variable `require` is renamed to, so that it does not hide the bundler's own. */
+const RENAMED = "require$";
 
 export function followCreatedRequire(source: string, path: string, isIncluded: (file: string) => boolean): string {
   if (!/createRequire|require\.resolve/.test(source)) return source;
   const nodes = nodesOf(source, path);
-  const text = ({ start, end }: Node): string => source.slice(start ?? 0, end ?? 0);
+  const text = (node: Node): string => textOf(node, source);
+  const isOwnFile = (node: Node): boolean => {
+    const [only, ...more] = /^(URL|fileURLToPath|pathToFileURL)$/.test(calleeName(node) ?? "")
+      ? Object(node).arguments
+      : [];
+    return only && more.length === 0 ? isOwnFile(only) : OWN_FILE.includes(text(node));
+  };
   const creators = [
     "createRequire",
     ...nodes.flatMap(([node]) =>
@@ -21,7 +30,7 @@ export function followCreatedRequire(source: string, path: string, isIncluded: (
   const creates = (node: Node | null | undefined): boolean =>
     node?.type === "CallExpression" &&
     creators.includes(text(node.callee).replace(/^.*\./s, "")) &&
-    node.arguments.some((from) => OWN_FILE.test(text(from)));
+    node.arguments.some(isOwnFile);
   const names = nodes.flatMap(([node]) =>
     node.type === "VariableDeclarator" && node.id.type === "Identifier" && creates(node.init) ? node.id.name : [],
   );
@@ -42,16 +51,31 @@ export function followCreatedRequire(source: string, path: string, isIncluded: (
     const isVariable = node.type === "Identifier" && names.includes(node.name) && !isPropertyName(node, parent);
     if (!isVariable && !creates(node)) return [];
     if (isFollowed(parent, node)) return [replace(node, "require")];
-    // The variable must not hide the bundler's own `require`.
-    const isShorthand = parent?.type === "ObjectProperty" && parent.shorthand;
-    return isVariable && node.name === "require"
-      ? [
-          {
-            ...replace(node, isShorthand ? "require: require$" : "require$"),
-            end: (node.start ?? 0) + node.name.length,
-          },
-        ]
-      : [];
+    return isVariable && node.name === "require" ? renamed(node, parent) : [];
   });
-  return applyEdits(source, edits);
+  return applyEdits(source, [
+    ...edits,
+    ...(names.includes("require") ? nodes.flatMap(([node]) => keepExportName(node)) : []),
+  ]);
+}
+
+function renamed(node: Node, parent: Node | undefined): Edit[] {
+  // Not the node's own end, which lies after its type.
+  const as = (text: string): Edit[] => [{ ...replace(node, text), end: (node.start ?? 0) + "require".length }];
+  if (parent?.type === "ObjectProperty" && parent.shorthand) return as(`require: ${RENAMED}`);
+  if (parent?.type !== "ExportSpecifier") return as(RENAMED);
+  if (parent.local !== node) return [];
+  return as(parent.exported.start === node.start ? `${RENAMED} as require` : RENAMED);
+}
+
+/** Turns `export const require = …` into a declaration and an export of it under its old name. */
+function keepExportName(node: Node): Edit[] {
+  if (node.type !== "ExportNamedDeclaration" || node.declaration?.type !== "VariableDeclaration") return [];
+  const names = node.declaration.declarations.flatMap(({ id }) => namesIn(id));
+  if (!names.includes("require")) return [];
+  const list = names.map((name) => (name === "require" ? `${RENAMED} as require` : name)).join(", ");
+  return [
+    { start: node.start ?? 0, end: node.declaration.start ?? 0, text: "" },
+    insertAt(node.end, `; export { ${list} };`),
+  ];
 }

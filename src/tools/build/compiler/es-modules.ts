@@ -3,13 +3,13 @@
 
 import type { Node } from "@babel/types";
 import type { Link, ShippedModule } from "../dependencies/shipped-modules.js";
+import { declaredVariables } from "../scopes.js";
 import {
   applyEdits,
   type Edit,
   insertAt,
   isDynamicImport,
   literalOf,
-  namesBoundBy,
   nodesOf,
   replace,
   type Visited,
@@ -65,12 +65,5 @@ function namesTakenBy(statement: Node, nodes: readonly Visited[]): string[] {
 /** Whether the module uses the name, and has no such variable at its top. */
 function isUndeclared(name: string, nodes: readonly Visited[]): boolean {
   if (!nodes.some(([node]) => node.type === "Identifier" && node.name === name)) return false;
-  const parents = new Map(nodes);
-  const isAtTop = (node: Node | undefined): boolean =>
-    !node || (!/Block|Function|Method|^For/.test(node.type) && isAtTop(parents.get(node)));
-  const declares = (node: Node): boolean =>
-    node.type === "FunctionDeclaration"
-      ? node.id?.name === name
-      : !/Function|Method/.test(node.type) && namesBoundBy(node).includes(name);
-  return !nodes.some(([node, parent]) => declares(node) && isAtTop(parent));
+  return !declaredVariables(nodes)(name, nodes[0]?.[0] as Node);
 }

@@ -4,8 +4,8 @@
 import { join, sep } from "node:path";
 import type { BunPlugin } from "bun";
 import { awaitsAtTopLevel, exportsOf, importsOf, isEsModule } from "../dependencies/module-facts.js";
-import { resolveInstalled } from "../dependencies/trace.js";
-import { VIRTUAL_HOME } from "./own-source.js";
+import { resolveInstalled } from "../dependencies/walk-packages.js";
+import { VIRTUAL_HOME } from "./bunstrap-source.js";
 
 const FOLDER = join(VIRTUAL_HOME, "shipped") + sep;
 

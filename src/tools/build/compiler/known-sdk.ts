@@ -60,3 +60,7 @@ export function tuningNotes({ modules }: Draft, files: TaskFiles): string[] {
     : `Bun ${Bun.version}`;
   return [`The AWS SDK's requests are not tuned, as bunstrap has not been tested with ${unknown}. ${advice}`];
 }
+
+export function isOfSdk(packageName: string): boolean {
+  return /^@(aws-sdk|aws-crypto|smithy)\//.test(packageName);
+}

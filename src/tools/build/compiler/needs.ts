@@ -4,8 +4,8 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { NEEDS_STAND_IN_SOCKETS } from "../../../handlers/node/stand-in-sockets.js";
 import { packageName, pathFromPackageName } from "../dependencies/installed.js";
+import { bunstrapSpecifier } from "./bunstrap-source.js";
 import { hasMajor, isKnownHandler } from "./known-sdk.js";
-import { ownSpecifier } from "./own-source.js";
 
 /** Text in any of a function's code, bundled or shipped, for which the runtime must prepare. Others do not pay for it. */
 export const RUNTIME_SIGNS = {
@@ -15,7 +15,7 @@ export const RUNTIME_SIGNS = {
   BUNSTRAP_STAND_IN_SOCKETS: new RegExp(RegExp.escape(NEEDS_STAND_IN_SOCKETS.source)),
   // pino looks for its transports from the file that called it, as a stack trace names it.
   BUNSTRAP_CREATES_REQUIRE: /createRequire/,
-  // With --server, such a server must be watched.
+  // With --server, node:http is hooked to see the server start listening. Loading it takes 10 ms.
   BUNSTRAP_NODE_HTTP: /["'](node:)?http["']/,
 };
 
@@ -30,12 +30,12 @@ interface Need {
   readonly onlyIfUsed?: boolean;
 }
 
-const ours = (path: string): string => ownSpecifier(`src/${path}`);
+const ours = (path: string): string => bunstrapSpecifier(`src/${path}`);
 const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.replace("@aws-sdk/client-", ""));
 
 const NEEDS: readonly Need[] = [
   {
-    // These shake down to less code.
+    // The SDK's ES modules are the same code as its CommonJS, and shake down to three quarters of it.
     file: /^@(aws-sdk|smithy)\/[^/]+\/dist-cjs\//,
     instead: (path) => path.replace(/([\\/])dist-cjs(?=[\\/])/, "$1dist-es"),
   },

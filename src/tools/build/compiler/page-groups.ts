@@ -2,27 +2,22 @@
 
 import { isBuiltin } from "node:module";
 import type { Draft } from "../dependencies/draft.js";
-import { mentionsIn, packageName } from "../dependencies/installed.js";
+import { packageName } from "../dependencies/installed.js";
 import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../executable/groups.js";
+import { isOfSdk } from "./known-sdk.js";
 
-/** The SDK mentions everything and uses little of it, so its needs are known and not guessed. */
-const SDK = /^@(aws-sdk|aws-crypto|smithy)\//;
-
-export function pageGroups({ modules }: Draft, shipsPackages: boolean): GroupName[] {
+export function pageGroups({ modules, followed }: Draft, shipsPackages: boolean): GroupName[] {
   const packages = new Set([...modules.keys()].flatMap((path) => packageName(path) ?? []));
   packages.delete("typebox");
-  const code = [...modules]
-    .filter(([path]) => !SDK.test(packageName(path) ?? "") && packageName(path) !== "typebox")
-    .map(([, text]) => text)
-    .join("\n");
+  // The SDK mentions everything and uses little of it, so its needs are known and not guessed.
+  const paths = [...modules.keys()].filter(
+    (path) => !isOfSdk(packageName(path) ?? "") && packageName(path) !== "typebox",
+  );
+  const code = paths.map((path) => modules.get(path)).join("\n");
+  const importsFromNode = paths.some((path) => followed.get(path)?.some(({ specifier }) => isBuiltin(specifier)));
   const known: Partial<Record<GroupName, boolean>> = {
-    libraries:
-      packages.size > 0 ||
-      code.includes('"node:') ||
-      mentionsIn([code.replaceAll("__require(", "require(")])
-        .imported.values()
-        .some(isBuiltin),
-    sdk: shipsPackages || packages.values().some((name) => SDK.test(name)),
+    libraries: packages.size > 0 || importsFromNode || code.includes("getBuiltinModule"),
+    sdk: shipsPackages || packages.values().some(isOfSdk),
     fetch: code.includes("loadSecrets"),
     s3: packages.has("@aws-sdk/client-s3"),
     files: shipsPackages,

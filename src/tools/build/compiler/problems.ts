@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import type { BuildOutput } from "bun";
 import { UserError } from "../../user-error.js";
-import { upFrom } from "../dependencies/node-resolution.js";
+import { upFrom } from "../folders.js";
 
 const SHOWN_PROBLEMS = 3;
 

@@ -10,7 +10,7 @@ import { hostBun, targetBun } from "../bun-release.js";
 import type { GroupName } from "../executable/groups.js";
 import { hollowBun } from "../executable/hollow.js";
 import { profiledBuns } from "../executable/profile.js";
-import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
+import { architectureOf, type ProgramOptions, type Progress, type Target, usesSharedBun } from "../options.js";
 
 export interface CompilerTask {
   readonly options: ProgramOptions;
@@ -33,7 +33,7 @@ export interface Compiled {
   readonly notes: readonly string[];
   readonly groups: readonly GroupName[];
   /** Whether the executable has scripts that are still to be activated. */
-  readonly hasScripts: boolean;
+  readonly needsScriptActivation: boolean;
 }
 
 export interface CompilerInput extends CompilerTask {
@@ -57,7 +57,7 @@ export async function runCompiler(task: CompilerTask, progress: Progress): Promi
   const bun = await hostBun(options.bun, progress);
   const executablePath = target && target !== "node" ? await bunToCompileInto(options, target, progress) : undefined;
   const input: CompilerInput = { ...task, executablePath };
-  const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "child-process.ts")], {
+  const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "compiler-main.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),
     // These would decide how JSX is compiled, and where packages are found.
     env: { ...process.env, NODE_ENV: "production", BUN_ENV: undefined, NODE_PATH: undefined, BUN_OPTIONS: undefined },
@@ -81,7 +81,7 @@ export async function runCompiler(task: CompilerTask, progress: Progress): Promi
 async function bunToCompileInto(options: ProgramOptions, target: Target, progress: Progress): Promise<string> {
   const whole = await targetBun(options.bun, architectureOf(target), progress);
   const version = options.bun ?? Bun.version;
-  if ((options.package ?? "single") === "single" || !profiledBuns().includes(version)) return whole;
+  if (!usesSharedBun(options) || !profiledBuns().includes(version)) return whole;
   const write = (folder: string): Promise<unknown> => Bun.write(join(folder, "bun"), hollowBun(readFileSync(whole)));
   return join(await cached(`hollow-${target}-${version}-${statSync(whole).size}`, write), "bun");
 }

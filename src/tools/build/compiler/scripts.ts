@@ -1,12 +1,12 @@
 // A script is a CommonJS module as a function, with its text, its lines and its mode as they were.
-// The bundler would make it strict. bootstrap/scripts.ts loads what this writes.
+// The bundler would make it strict. bootstrap/load-script.ts loads what this writes.
 
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Script } from "node:vm";
 import { attempt } from "../../../runtime/errors.js";
+import { SCRIPTS_FOLDER, scriptFile } from "../executable/activate-scripts.js";
 import { profiledBuns } from "../executable/profile.js";
-import { SCRIPTS_FOLDER, scriptFile } from "../executable/scripts.js";
 import type { ProgramOptions, Target } from "../options.js";
 import { applyEdits, type Edit, isDynamicImport, nodesOf, replace } from "../syntax.js";
 import { withDefines } from "./defines.js";
@@ -26,7 +26,7 @@ const IMPORT = "$mport";
 
 export function scriptText({ source, label, links = {} }: ScriptSource, defines: Defines): string {
   const body = `function(exports,require,module,__filename,__dirname){${withOwnImport(withDefines(source, defines))}\n}`;
-  const url = label.replace(/[\s"']/g, encodeURIComponent);
+  const url = label.replace(/[\s"]/g, encodeURIComponent).replaceAll("'", "%27");
   return `(function(){arguments[2].exports=[${IMPORT}=>${body},${JSON.stringify(links)}]})\n//# sourceURL=${url}`;
 }
 

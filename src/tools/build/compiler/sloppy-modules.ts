@@ -3,9 +3,10 @@
 
 import { existsSync } from "node:fs";
 import { relative } from "node:path";
+import { BUN_STAND_INS } from "../dependencies/bun-overrides.js";
 import type { Draft } from "../dependencies/draft.js";
 import { type Import, importsOf, isEsModule, readSource } from "../dependencies/module-facts.js";
-import { BUN_STAND_INS } from "../dependencies/node-entries.js";
+import { withSlashes } from "../folders.js";
 import { amendOwnModule, type Recipe } from "./bundle.js";
 import { type Scripts, scriptText } from "./scripts.js";
 
@@ -16,7 +17,7 @@ export function stubSloppyModules(draft: Draft, recipe: Recipe, scripts: Scripts
     // A plugin's module may have no file.
     if (!/\.c?js$/.test(path) || !existsSync(path) || asksForStrictMode(readSource(path)) || isEsModule(path)) continue;
     const source = amendOwnModule(readSource(path), path, recipe);
-    const script = { source, label: relative(".", path).replaceAll("\\", "/") };
+    const script = { source, label: withSlashes(relative(".", path)) };
     const index = scripts.add(script);
     if (index === undefined) continue;
     // Node gets one module, with the text in it.
@@ -37,7 +38,10 @@ function asksForStrictMode(source: string): boolean {
   return source.matchAll(skipped).some(([token]) => /^["']use strict["']$/.test(token));
 }
 
-/** `script` is an expression that gives the script. */
+/**
+ * `script` is an expression that gives the script. For a module that requires `./a.js`, the stub is, in short:
+ * `script.call(exports, exports, (id) => { switch (id) { case "./a.js": return require("./a.js"); } }, module, …)`
+ */
 function stubOf(source: string, imports: readonly Import[], script: string): string {
   const cases = (kind: string, load: (specifier: string) => string): string =>
     [...new Set(imports.filter((it) => it.kind === kind).map(({ specifier }) => JSON.stringify(specifier)))]
@@ -46,7 +50,7 @@ function stubOf(source: string, imports: readonly Import[], script: string): str
       .join("");
   const load = `(id) => { switch (id) { ${cases("require", (id) => `require(${id})`)} } return require(id); }`;
   const loadLater = `async (id, options) => { switch (id) { ${cases("import", (id) => `await import(${id})`)} } return import(id, options); }`;
-  const hasOthers = /\brequire\b(?!\s*\()/.test(source);
-  const require = hasOthers ? `Object.setPrototypeOf(${load}, bunstrapTask.require)` : load;
+  const usesRequireProperties = /\brequire\b(?!\s*\()/.test(source);
+  const require = usesRequireProperties ? `Object.setPrototypeOf(${load}, bunstrapTask.require)` : load;
   return `${script}[0](${source.includes("import") ? loadLater : ""}).call(module.exports, module.exports, ${require}, module, __filename, __dirname);`;
 }

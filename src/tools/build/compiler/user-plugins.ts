@@ -19,7 +19,7 @@ export async function loadPlugins(paths: readonly string[] = []): Promise<BunPlu
 }
 
 /** The bundler runs several times, and a plugin should hear only of the last run's end. Bun has no `onDispose`. */
-export function adapted(plugin: BunPlugin, isDraft: boolean): BunPlugin {
+export function adapted(plugin: BunPlugin, { isDraft }: { readonly isDraft: boolean }): BunPlugin {
   const skipped = { onDispose(): void {}, ...(isDraft && { onEnd(): void {} }) };
   return { name: plugin.name ?? "plugin", setup: (build) => plugin.setup({ ...build, ...skipped } as PluginBuilder) };
 }

@@ -6,7 +6,7 @@ import { UserError } from "../../user-error.js";
 import { elfArchitecture, neededVersions } from "../executable/elf.js";
 import type { Architecture } from "../options.js";
 import { filesOf, readManifest } from "./installed.js";
-import type { Dependency, Destination } from "./trace.js";
+import type { Dependency, Destination } from "./walk-packages.js";
 
 /** That of Amazon Linux 2023. */
 const LAMBDAS_GLIBC = "2.34";

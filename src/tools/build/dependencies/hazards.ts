@@ -1,5 +1,6 @@
 // What bundling would change about a package. It is read from the bundler's output, where scopes
-// are resolved and unused code is gone. A false alarm only keeps a package out of the bundle.
+// are resolved and unused code is gone. A false alarm only keeps a package out of the bundle, and a
+// miss breaks it once deployed, so the signs are wide.
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
@@ -15,6 +16,8 @@ const SIGNS = {
   "reads its own files": [
     /(?<!createRequire\d*\)?\()\bbunstrapTask\.(?!env\b)/,
     /\b(?:import\.meta|__require)\.resolve\b/,
+    // As in `const { dirname } = import.meta`.
+    /\bimport\.meta\b(?!\.)/,
     /\bmodule\d*\.(?:filename|paths?)\b/,
   ],
   // The bundler's `module` has nothing but its exports.
@@ -30,7 +33,7 @@ const SIGNS = {
 } as const;
 
 /** How packages hide an import from bundlers. */
-export const IMPORT_IN_TEXT = /\beval\)?\(["'`]import\(|Function\(.{0,80}\breturn import\(/;
+export const IMPORT_IN_TEXT = /\b(?:eval\)?|Function)\(["'`][^;]{0,80}\bimport\(/;
 const REQUIRE_IN_TEXT = /\beval\)?\(["'`](?:require|quire)/;
 
 export type Hazard = keyof typeof SIGNS;

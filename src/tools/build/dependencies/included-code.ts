@@ -3,11 +3,11 @@
 import { isBuiltin } from "node:module";
 import { dirname, join, relative } from "node:path";
 import type { PackageImport } from "./draft.js";
-import { findPackage, isCode, nameIn, packageFolder } from "./installed.js";
+import { findPackage, isCode, packageFolder, packageOfSpecifier } from "./installed.js";
 import { factsOf, importsOf } from "./module-facts.js";
 import { isPath } from "./node-resolution.js";
 import { isInside, type TaskFiles } from "./task-files.js";
-import { resolveInstalled } from "./trace.js";
+import { resolveInstalled } from "./walk-packages.js";
 
 export interface IncludedCode {
   /** The included files, and those that they import by a relative path. */
@@ -34,7 +34,7 @@ export function followIncluded(included: TaskFiles, output?: string): IncludedCo
       const { specifier } = imported;
       const found = resolveInstalled(imported, importer);
       const file = found && (!isComplete || isInside(output, found)) ? found : undefined;
-      const packageName = nameIn(specifier) ?? "";
+      const packageName = packageOfSpecifier(specifier) ?? "";
       const folder = packageName && findPackage(packageName, dirname(importer));
       if (folder && file) imports.push({ name: packageName, folder, file, importer, isResolvedOnly: false });
       if ((folder && file) || isBuiltin(specifier)) serverModules.add(name);

@@ -5,6 +5,7 @@ import { dirname, join } from "node:path";
 import type { Exports, Imports } from "resolve.exports";
 import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
+import { withSlashes } from "../folders.js";
 import { filesUnder } from "./task-files.js";
 
 type Versions = Readonly<Record<string, string>>;
@@ -65,11 +66,11 @@ export function packageName(path: string): string | undefined {
 
 /** Such as `express/lib/view.js`. Empty for a file that is in no package. */
 export function pathFromPackageName(path: string): string {
-  return /^.*\/node_modules\/(.*)/.exec(path.replaceAll("\\", "/"))?.[1] ?? "";
+  return /^.*\/node_modules\/(.*)/.exec(withSlashes(path))?.[1] ?? "";
 }
 
 /** `@a/b` of `@a/b/c`. Undefined for a path, or a specifier with a scheme. */
-export function nameIn(specifier: string): string | undefined {
+export function packageOfSpecifier(specifier: string): string | undefined {
   return /^(@[\w.~-]+\/|\.prisma\/)?\w[\w.~-]*(?=\/|$)/.exec(specifier)?.[0];
 }
 
@@ -145,8 +146,14 @@ export function codeFilesOf(folder: string): string[] {
     .map((file) => join(folder, file));
 }
 
-export const sourcesOf = remembered((folder): string[] =>
+export const codeTextsOf = remembered((folder): string[] =>
   codeFilesOf(folder).map((path) => readFileSync(path, "utf8")),
 );
 
-export const mentionsOf = remembered((folder): Mentions => mentionsIn(sourcesOf(folder)));
+export const mentionsOf = remembered((folder): Mentions => mentionsIn(codeTextsOf(folder)));
+
+/** Whether the package in `folder` declares that it cannot do without `name`. */
+export function requires(folder: string, name: string): boolean {
+  const { dependencies = {}, optionalDependencies = {} } = readManifest(folder);
+  return name in dependencies && !(name in optionalDependencies);
+}

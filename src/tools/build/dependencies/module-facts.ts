@@ -2,9 +2,9 @@
 
 import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
-import type { Node } from "@babel/types";
+import type { CallExpression, Node } from "@babel/types";
 import { attempt } from "../../../runtime/errors.js";
-import { isDynamicImport, isFunction, literalOf, nodesOf, textOf } from "../syntax.js";
+import { calleeName, isDynamicImport, isFunction, literalOf, nodesOf, textOf } from "../syntax.js";
 import { readManifest, remembered, scopeOf } from "./installed.js";
 import type { ImportKind } from "./node-resolution.js";
 
@@ -35,11 +35,16 @@ export function loaderOf(path: string): Bun.JavaScriptLoader {
   return (/\.[cm]?([jt]sx?)$/.exec(path)?.[1] ?? "js") as Bun.JavaScriptLoader;
 }
 
+/** From one of Bun's names for an import, such as `require-call`. */
+export function kindOf(bunsKind: string): ImportKind {
+  return bunsKind.startsWith("require") ? "require" : "import";
+}
+
 /** By Bun's own parser, which is quick. It finds nothing in a module that does not parse. */
 export const importsOf = remembered((path): Import[] =>
   attempt(() => TRANSPILERS(loaderOf(path)).scanImports(readSource(path)), []).map(({ path: specifier, kind }) => ({
     specifier,
-    kind: kind.startsWith("require") ? "require" : "import",
+    kind: kindOf(kind),
     isStatement: kind === "import-statement",
   })),
 );
@@ -65,9 +70,15 @@ export const factsOf = remembered((path): Facts => {
   const source = readSource(path);
   const facts = { imports: [...importsOf(path)], prefixes: [] as string[], loadsByName: false };
   if (!MAY_COMPUTE.test(source)) return facts;
-  for (const [node, parent] of nodesOf(source, path)) {
+  const nodes = nodesOf(source, path);
+  const created = nodes.flatMap(([node]) =>
+    node.type === "VariableDeclarator" && node.init && calleeName(node.init) === "createRequire"
+      ? textOf(node.id, source)
+      : [],
+  );
+  for (const [node, parent] of nodes) {
     facts.loadsByName ||= isPassedOn(node, parent);
-    const [argument] = node.type === "CallExpression" && isLoad(node, source) ? node.arguments : [];
+    const [argument] = node.type === "CallExpression" && isLoad(node, source, created) ? node.arguments : [];
     if (!argument) continue;
     for (const choice of choicesOf(argument)) {
       const [specifier, prefix] = [literalOf(choice), prefixOf(choice)];
@@ -80,13 +91,12 @@ export const factsOf = remembered((path): Facts => {
   return facts;
 });
 
-/** Bundlers rename `require` to `__require` or `require$1`, and so do people who make their own. */
-function isLoad(call: Node & { type: "CallExpression" }, source: string): boolean {
-  const callee = call.callee.type === "CallExpression" ? call.callee.callee : call.callee;
-  if (callee !== call.callee) return /^eval$|createRequire/.test(textOf(callee, source).slice(-20));
-  return (
-    callee.type === "Import" || /^(module\.)?_*require[\d$_]*(\.resolve)?$/.test(textOf(callee, source).slice(0, 40))
-  );
+/** `created` are the variables that hold a `require` from `createRequire`. Bundlers rename it to `__require` or `require$1`. */
+function isLoad({ callee }: CallExpression, source: string, created: readonly string[]): boolean {
+  if (callee.type === "Import") return true;
+  if (callee.type === "CallExpression") return /^eval$|createRequire/.test(textOf(callee.callee, source).slice(-20));
+  const name = textOf(callee, source).replace(/\.resolve$/, "");
+  return created.includes(name) || /^(module\.)?_*require[\d$_]*$/.test(name);
 }
 
 /** As in `const load = require`, after which there is no telling what it loads. */

@@ -4,8 +4,9 @@ import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { exports as resolveExports, imports as resolveImports } from "resolve.exports";
 import { attempt } from "../../../runtime/errors.js";
-import { type Manifest, nameIn, packageName, readManifest, remembered } from "./installed.js";
-import { manifestForNode } from "./node-entries.js";
+import { upFrom } from "../folders.js";
+import { manifestForNode } from "./bun-overrides.js";
+import { type Manifest, packageName, packageOfSpecifier, readManifest, remembered } from "./installed.js";
 
 export type ImportKind = "require" | "import";
 
@@ -49,7 +50,7 @@ export function resolveAsNode(
   const scope = upFrom(from).find((folder) => tree.file(join(folder, "package.json")));
   if (specifier.startsWith("#")) return scope && mapped(scope, resolveImports, specifier);
 
-  const name = nameIn(specifier);
+  const name = packageOfSpecifier(specifier);
   if (!name) return undefined;
   const subpath = `.${specifier.slice(name.length)}`;
   const isOwnName = scope && tree.manifest(scope).name === name && tree.manifest(scope).exports;
@@ -65,11 +66,6 @@ export function resolveAsNode(
 
 export function isPath(specifier: string): boolean {
   return /^(\.\.?($|\/)|\/)/.test(specifier);
-}
-
-/** The folder itself, then each one around it. */
-export function upFrom(folder: string): string[] {
-  return folder === dirname(folder) ? [folder] : [folder, ...upFrom(dirname(folder))];
 }
 
 function fileOrFolder(path: string, isFolder: boolean, tree: FileTree): string | undefined {

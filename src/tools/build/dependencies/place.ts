@@ -2,12 +2,14 @@
 
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
+import { UserError } from "../../user-error.js";
+import { withSlashes } from "../folders.js";
 import { filesForTarget } from "./addons.js";
-import { filesOf, type Installed, isCode, readManifest, remembered, sourcesOf } from "./installed.js";
-import { BUN_STAND_INS, installedSpecifier, manifestForNode, renameStandIns } from "./node-entries.js";
+import { BUN_STAND_INS, installedSpecifier, manifestForNode, renameStandIns } from "./bun-overrides.js";
+import { codeTextsOf, filesOf, type Installed, isCode, readManifest, remembered } from "./installed.js";
 import { prunedRootOf } from "./pruned.js";
 import type { TaskFiles } from "./task-files.js";
-import type { Destination, Traced } from "./trace.js";
+import type { Destination, Walked } from "./walk-packages.js";
 
 /** A package at the top of a node_modules. */
 export interface Root extends Installed {
@@ -25,10 +27,12 @@ export interface Placed {
 const NEVER_READ =
   /^(?!licen[cs]e|notice)[^/]*\.(md|markdown)$|^(tests?|__tests__|docs?|examples?|bench(marks?)?|coverage|\.github)\/|\.tsbuildinfo$/i;
 
+const MAX_NESTING = 32;
+
 /** `roots` get the top level. Files that had to be changed are written under `scratch`. */
 export function placePackages(
   roots: readonly Root[],
-  { graph, reached }: Traced,
+  { graph, reached }: Walked,
   destination: Destination,
   scratch: string,
 ): Placed {
@@ -44,6 +48,10 @@ export function placePackages(
     const visible = visibleFrom(parent, name).find((place) => placed.has(place));
     if (visible && placed.get(visible) === folder) continue;
     const place = `${visible ? parent : home}node_modules/${name}/`;
+    if (place.split("node_modules/").length > MAX_NESTING)
+      throw new UserError(
+        `Versions of ${name} depend on each other in a circle, which no node_modules can hold. Install one version of it`,
+      );
     placed.set(place, folder);
     const dependencies = graph.get(folder) ?? [];
     for (const file of filesForTarget(dependency, destination).filter(mayBeRead(folder, reached))) {
@@ -62,11 +70,16 @@ export function placePackages(
 /** A package's documents and tests stay behind, unless something imports or names them, or their folder. */
 function mayBeRead(folder: string, reached: ReadonlySet<string>): (file: string) => boolean {
   const { main, exports, imports } = readManifest(folder);
-  const texts = [JSON.stringify([main, exports, imports]), ...sourcesOf(folder)];
+  const manifest = JSON.stringify([main, exports, imports]);
   const isNamed = remembered((name) => {
-    const mention = new RegExp(`["'\`](\\.{0,2}/)*(\\*|${RegExp.escape(name)})["'\`/]`);
+    // A path starts after a quote, or after a `}` as in `${__dirname}/docs`.
+    const mention = new RegExp(`["'\`}](\\.{0,2}/)*(\\*|${RegExp.escape(name)})["'\`/]`);
     const isImported = filesOf(folder).some((file) => file.split("/")[0] === name && reached.has(join(folder, file)));
-    return isImported || texts.some((text, index) => (index === 0 || text.includes(name)) && mention.test(text));
+    return (
+      isImported ||
+      mention.test(manifest) ||
+      codeTextsOf(folder).some((text) => text.includes(name) && mention.test(text))
+    );
   });
   return (file) =>
     prunedRootOf(folder) !== undefined || !NEVER_READ.test(file) || isNamed(file.split("/")[0] as string);
@@ -74,7 +87,7 @@ function mayBeRead(folder: string, reached: ReadonlySet<string>): (file: string)
 
 /** Where a file of one of the `roots` lies in the task root. */
 export function placeAtTop({ name, folder, home = "" }: Root, file: string): string {
-  return `${home}node_modules/${name}/${relative(folder, file).replaceAll("\\", "/")}`;
+  return `${home}node_modules/${name}/${withSlashes(relative(folder, file))}`;
 }
 
 function writeCopy(path: string, content: string): string {
@@ -102,7 +115,7 @@ function changedContent(
   const replaced = dependencies.filter((dependency) => BUN_STAND_INS.includes(dependency.name));
   if (replaced.length === 0 || !isCode(file)) return undefined;
   const source = readFileSync(join(folder, file), "utf8");
-  const changed = renameStandIns(source, (imported) => {
+  const changed = renameStandIns(source, file, (imported) => {
     const real = replaced.find((dependency) => dependency.name === imported);
     return real ? installedSpecifier(real.name, real.folder) : imported;
   });

@@ -3,8 +3,8 @@
 
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
+import { upFrom, withSlashes } from "../folders.js";
 import { isCode, packagesIn } from "./installed.js";
-import { upFrom } from "./node-resolution.js";
 import type { Root } from "./place.js";
 import { hasPrunedPackages } from "./pruned.js";
 import { filesUnder, isInside, type TaskFiles } from "./task-files.js";
@@ -21,7 +21,7 @@ export interface SelfContained {
 /** What a framework's server serves, and its build leaves to be copied beside the entry. `sign` is found there. */
 const LEFT_OUT = [{ sign: ".next/BUILD_ID", folders: [".next/static", "public"] }];
 
-const nameOf = (path: string): string => relative(".", path).replaceAll("\\", "/");
+const nameOf = (path: string): string => withSlashes(relative(".", path));
 
 export function selfContainedOutput(entry: string, outdir: string | undefined): SelfContained | undefined {
   const folder = folderOf(entry);

@@ -4,12 +4,13 @@ import { isBuiltin } from "node:module";
 import { dirname, join, relative, resolve } from "node:path";
 import { isFromLayer } from "../../../runtime/layer-names.js";
 import { UserError } from "../../user-error.js";
-import { isCode, nameIn, packageFolder, readManifest, remembered } from "./installed.js";
+import { withSlashes } from "../folders.js";
+import { isCode, packageFolder, packageOfSpecifier, readManifest, remembered, requires } from "./installed.js";
 import { factsOf, type Import, importsOf, isEsModule, unconditionalImports } from "./module-facts.js";
 import { type FileTree, resolveAsNode } from "./node-resolution.js";
 import type { Placed } from "./place.js";
 import { prunedRootOf } from "./pruned.js";
-import { resolveInstalled } from "./trace.js";
+import { resolveInstalled } from "./walk-packages.js";
 
 export interface Link extends Import {
   /** The path in the task root. Undefined for a part of Node, and for what is not shipped. */
@@ -34,7 +35,7 @@ const MAX_MATCHES = 24;
 
 /** `entries` are paths in the task root. The result is in the order of loading. */
 export function shippedModules({ files, originals }: Placed, entries: readonly string[]): ShippedModule[] {
-  const nameOf = (path: string): string => relative(ROOT, path).replaceAll("\\", "/");
+  const nameOf = (path: string): string => withSlashes(relative(ROOT, path));
   const originalOf = (name: string): string => originals.get(name) ?? (files.get(name) as string);
   const nameByOriginal = new Map([...files.keys()].map((name) => [originalOf(name), name]));
   const tree: FileTree = {
@@ -82,23 +83,18 @@ export function checkInstalled(
   fromLayer: readonly string[],
 ): void {
   const modules = new Map(shipped.map((module) => [module.name, module]));
-  const isMissing = ({ specifier, target }: Link, { original }: ShippedModule): boolean => {
-    const { dependencies = {}, optionalDependencies = {} } = readManifest(packageFolder(original) ?? dirname(original));
-    const name = nameIn(specifier) ?? "";
-    return (
-      !target &&
-      !isBuiltin(specifier) &&
-      !isFromLayer(specifier, fromLayer) &&
-      !prunedRootOf(original) &&
-      name in dependencies &&
-      !(name in optionalDependencies)
-    );
-  };
+  const isMissing = ({ specifier, target }: Link, { original }: ShippedModule): boolean =>
+    !target &&
+    !isBuiltin(specifier) &&
+    !isFromLayer(specifier, fromLayer) &&
+    !prunedRootOf(original) &&
+    requires(packageFolder(original) ?? dirname(original), packageOfSpecifier(specifier) ?? "");
+  // Most builds miss nothing, and are spared the parsing below.
   if (!modules.values().some((module) => module.links.some((link) => isMissing(link, module)))) return;
   const loaded = new Set(entries);
-  for (const module of loaded
-    .values()
-    .flatMap((name) => (modules.has(name) ? [modules.get(name) as ShippedModule] : []))) {
+  for (const name of loaded) {
+    const module = modules.get(name);
+    if (!module) continue;
     const certain = unconditionalImports(module.source).map(({ specifier }) => specifier);
     for (const link of module.links.filter(({ specifier }) => certain.includes(specifier))) {
       if (isMissing(link, module))

@@ -2,9 +2,9 @@
 
 import { statSync } from "node:fs";
 import { megabytes } from "../../size.js";
-import type { Shipping } from "./choose.js";
 import type { Draft } from "./draft.js";
 import { packageFolder, packageName } from "./installed.js";
+import type { Shipping } from "./shipping.js";
 import type { TaskFiles } from "./task-files.js";
 
 const SHOWN_REASONS = 6;

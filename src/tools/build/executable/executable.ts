@@ -4,7 +4,7 @@ import { UserError } from "../../user-error.js";
 import type { BuildOptions, Progress } from "../options.js";
 import { type Elf, ElfError, readElf } from "./elf.js";
 import type { GroupName } from "./groups.js";
-import { type Run, runsFor, runsForAny } from "./layout.js";
+import { type Run, runsOfAllGroups, runsOfGroups } from "./layout.js";
 import { pack } from "./pack.js";
 import { codeFile } from "./payload.js";
 import { type Profile, profiledBuns, profileFor } from "./profile.js";
@@ -13,7 +13,7 @@ type Options = Pick<BuildOptions, "bun" | "pack">;
 
 /** One function with its own Bun. */
 export function singleExecutable(compiled: Buffer, groups: readonly GroupName[], options: Options): Buffer {
-  const runs = plan(compiled, options, (elf, profile) => runsFor(elf, profile, groups));
+  const runs = plan(compiled, options, (elf, profile) => runsOfGroups(elf, profile, groups));
   return runs.length > 0 ? pack(compiled, runs, false) : compiled;
 }
 
@@ -23,14 +23,14 @@ export function singleExecutable(compiled: Buffer, groups: readonly GroupName[],
  */
 export function sharedExecutable(compiled: Buffer, home: "zip" | "image", options: Options): Buffer {
   const runs = plan(compiled, options, (elf, profile) =>
-    home === "zip" ? runsFor(elf, profile, ["plain"]) : runsForAny(elf, profile),
+    home === "zip" ? runsOfGroups(elf, profile, ["plain"]) : runsOfAllGroups(elf, profile),
   );
-  return splitting(options, () => pack(compiled, runs, true));
+  return orAdviseSingle(options, () => pack(compiled, runs, true));
 }
 
 /** One function for the shared Bun. */
 export function sharedCode(compiled: Buffer, groups: readonly GroupName[], options: Options): Buffer {
-  return splitting(options, () => codeFile(compiled, options.bun ?? Bun.version, groups));
+  return orAdviseSingle(options, () => codeFile(compiled, options.bun ?? Bun.version, groups));
 }
 
 export function warnIfUnprofiled(compiled: Buffer, { bun = Bun.version, pack }: Options, progress: Progress): void {
@@ -50,7 +50,7 @@ function profileOf(compiled: Buffer, bun: string): Profile | undefined {
 }
 
 /** A later Bun may lay its executables out in another way. */
-function splitting(options: Options, split: () => Buffer): Buffer {
+function orAdviseSingle(options: Options, split: () => Buffer): Buffer {
   try {
     return split();
   } catch (error) {

@@ -26,7 +26,7 @@ interface Span {
 const READ_AHEAD = 320;
 
 /** The runs of all groups, for a Bun that serves any function. Where runs overlap, the earlier one holds the page. */
-export function runsForAny(elf: Elf, profile: Profile): Run[] {
+export function runsOfAllGroups(elf: Elf, profile: Profile): Run[] {
   const movable = movableSpans(elf);
   const pages = (name: GroupName): Set<number> => new Set(parsePages(profile.groups[name]));
   const stem = (name: GroupName, wanted: Set<number>): Span[] => joinPages(movable, wanted, GROUPS[name].gap);
@@ -51,8 +51,8 @@ export function runsForAny(elf: Elf, profile: Profile): Run[] {
 }
 
 /** The runs of these groups alone. Every start maps them all, so their old place can be left blank. */
-export function runsFor(elf: Elf, profile: Profile, groups: readonly GroupName[]): Run[] {
-  const chosen = runsForAny(elf, profile).filter((run) => (run.groups ?? 0) & maskOf(groups));
+export function runsOfGroups(elf: Elf, profile: Profile, groups: readonly GroupName[]): Run[] {
+  const chosen = runsOfAllGroups(elf, profile).filter((run) => (run.groups ?? 0) & maskOf(groups));
   // Read-ahead around what stays would fetch unused code. Moved to the far end, it leaves only zeros.
   const movable = movableSpans(elf);
   const neighbours = [

@@ -5,12 +5,12 @@ import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../../build/artifacts/zip.j
 import { type Built, build } from "../../build/build.js";
 import { buildOptions } from "../../project/build-options.js";
 import { sampleEventFlags } from "../../project/events.js";
-import { type Choice, chooseFunctions, type ProjectFunction } from "../../project/functions.js";
+import { chooseFunctions, type ProjectFlags, type ProjectFunction } from "../../project/functions.js";
 import { toFunctionName } from "../../project/settings.js";
 import { UserError } from "../../user-error.js";
-import { addBuildFlags } from "../flags.js";
+import { addBuildFlags, programFlagNames } from "../flags.js";
 import { commandLine, functionFlag, repeatFlags } from "../hints.js";
-import { listKeys, progressOf, sideBySide } from "../several.js";
+import { listKeys, progressOf, sideBySide } from "../side-by-side.js";
 import { print, size } from "../terminal.js";
 
 export function buildCommand(): Command {
@@ -20,7 +20,7 @@ export function buildCommand(): Command {
     .addOption(new Option("--zip").hideHelp())
     .option("--no-zip", "write no zip")
     .addHelpText("after", "\nExample:\n  bunstrap build src/index.ts --target=bun-linux-arm64")
-    .action(async (entry: string | undefined, flags: Choice) => {
+    .action(async (entry: string | undefined, flags: ProjectFlags) => {
       const functions = chooseFunctions(flags, entry);
       const { done, problems } = await sideBySide(functions, (it) =>
         build(buildOptions(it.settings, entry), progressOf(it)),
@@ -57,25 +57,18 @@ function uploadRemark(bytes: number): string {
   return bytes <= DIRECT_UPLOAD_LIMIT ? `of ${limit}` : `over the ${limit}, so deploy will go through S3`;
 }
 
-function printNextSteps(first: ProjectFunction, entry: string | undefined, flags: Choice, isDeployable: boolean): void {
+function printNextSteps(
+  first: ProjectFunction,
+  entry: string | undefined,
+  flags: ProjectFlags,
+  isDeployable: boolean,
+): void {
   const code = [
     ...(entry ? [entry] : []),
-    ...repeatFlags(flags, [
-      "stage",
-      "handler",
-      "transport",
-      "stream",
-      "server",
-      "include",
-      "external",
-      "bundle",
-      "fromLayer",
-      "define",
-      "loader",
-      "plugin",
-      "tsconfig",
-      "bun",
-    ]),
+    ...repeatFlags(
+      flags,
+      programFlagNames().filter((name) => name !== "function"),
+    ),
   ];
   // Under the project's own name, this entry would replace the project's function.
   const ownName = first.displacedEntry

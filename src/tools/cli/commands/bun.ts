@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { hostBun } from "../../build/bun-release.js";
 import { readProject } from "../../project/settings.js";
-import { progress } from "../terminal.js";
+import { progress, STOP_SIGNALS } from "../terminal.js";
 
 /** npm and pnpm put no Bun on the PATH. */
 export function bunCommand(): Command {
@@ -15,7 +15,7 @@ export function bunCommand(): Command {
       const child = Bun.spawn([await hostBun(readProject().bun, progress), ...args], {
         stdio: ["inherit", "inherit", "inherit"],
       });
-      for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.on(signal, () => child.kill(signal));
+      for (const signal of STOP_SIGNALS) process.on(signal, () => child.kill(signal));
       process.exitCode = await child.exited;
     });
 }

@@ -3,17 +3,17 @@ import { type BuildOptions, PACKAGINGS, TARGETS } from "../../build/options.js";
 import type { Comparison, NamedEvent } from "../../compare/comparison.js";
 import { report } from "../../compare/report.js";
 import { buildOptions } from "../../project/build-options.js";
+import { variablesForLambda } from "../../project/env-file.js";
 import { savedEvents } from "../../project/events.js";
-import { type Choice, chooseOne, type ProjectFunction } from "../../project/functions.js";
+import { chooseOne, type ProjectFlags, type ProjectFunction } from "../../project/functions.js";
 import { localVariables } from "../../project/local-variables.js";
 import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../../project/settings.js";
-import { readEnvFile } from "../../project/variables.js";
 import { UserError } from "../../user-error.js";
 import { addEventFlags, type EventFlags, flaggedEvent, pipedEvent } from "../event-flags.js";
 import { addFunctionFlags, addProgramFlags } from "../flags.js";
-import { asText, canAsk, confirm, listed, note, print, progress, stopSignal } from "../terminal.js";
+import { asText, listed, note, print, progress, requireYes, stopSignal } from "../terminal.js";
 
-interface Flags extends Choice, EventFlags {
+interface Flags extends ProjectFlags, EventFlags {
   readonly node?: string;
   readonly rounds?: number;
   readonly remote?: boolean;
@@ -80,7 +80,13 @@ async function compare(entry: string | undefined, flags: Flags): Promise<void> {
 async function eventsFor(it: ProjectFunction, flags: Flags): Promise<NamedEvent[]> {
   const flagged = flaggedEvent(flags);
   if (flagged) return [{ name: flags.file ?? flags.example ?? "The event", bytes: flagged }];
+  const hint = setTimeout(
+    note,
+    1000,
+    "Waiting for an event on standard input. To use the saved events, add </dev/null",
+  );
   const piped = process.stdin.isTTY ? undefined : await pipedEvent();
+  clearTimeout(hint);
   if (piped) return [{ name: "The event", bytes: piped }];
   const saved = savedEvents(it);
   if (saved.length > 0) return saved;
@@ -91,11 +97,11 @@ async function eventsFor(it: ProjectFunction, flags: Flags): Promise<NamedEvent[
 }
 
 async function here({ it: { settings, name }, build, events }: Subject, flags: Flags): Promise<Comparison> {
-  const { compareLocally } = await import("../../compare/local.js");
+  const { compareLocally, mostCalls } = await import("../../compare/local.js");
   const { memory: memoryMB = DEFAULT_MEMORY_MB, timeout = DEFAULT_TIMEOUT_S } = settings;
   const sandbox = { name, memoryMB, timeoutMs: timeout * 1000, env: await localVariables(settings, flags.env) };
   note(
-    "Your handler really runs, up to a thousand times, with this shell's variables and AWS credentials. Ctrl-C stops it.",
+    `Your handler really runs, up to ${mostCalls(events.length, flags.rounds)} times, with this shell's variables and AWS credentials. Ctrl-C stops it.`,
   );
   const signal = stopSignal("Stopping.", "Left at once.");
   const comparison = await compareLocally({
@@ -115,8 +121,10 @@ async function here({ it: { settings, name }, build, events }: Subject, flags: F
 async function onLambda({ it, build, events }: Subject, flags: Flags): Promise<Comparison> {
   const { Throwaways } = await import("../../compare/throwaways.js");
   const { compareOnLambda, WARM_CALLS } = await import("../../compare/remote.js");
-  const { region, role, bucket, memory = DEFAULT_MEMORY_MB, timeout = DEFAULT_TIMEOUT_S } = it.settings;
-  const env = { ...it.settings.env, ...readEnvFile(flags.envFile), ...flags.env };
+  const { region, bucket, memory = DEFAULT_MEMORY_MB, timeout = DEFAULT_TIMEOUT_S } = it.settings;
+  // Not the `role` setting, which may be that of production.
+  const { role } = flags;
+  const env = variablesForLambda(it.settings, flags);
   const settings = { build, region, role, bucket, env, defaults: { memory, timeout: Math.ceil(timeout) } };
   const throwaways = new Throwaways(flags.package ? [flags.package] : PACKAGINGS, settings, progress);
   const { rounds = REMOTE_ROUNDS } = flags;
@@ -125,8 +133,7 @@ async function onLambda({ it, build, events }: Subject, flags: Flags): Promise<C
   note(
     `Your handler really runs, ${rounds * (events.length + WARM_CALLS)} times in each function${role ? `, with the role ${role}` : ""}. AWS bills for that. The rest is then removed.`,
   );
-  if (!flags.yes && !canAsk()) throw new UserError("Nothing was created. With no terminal to ask on, add --yes");
-  if (!flags.yes && !(await confirm("Go ahead?"))) throw new UserError("Nothing was created");
+  if (!flags.yes) await requireYes("Go ahead?", "Nothing was created");
 
   const signal = stopSignal(
     "Stopping, and removing what was made. Press Ctrl-C again to leave at once.",

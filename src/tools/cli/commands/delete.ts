@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import type { Kept, Removal } from "../../deploy/removal.js";
-import { type Choice, chooseFunctions } from "../../project/functions.js";
+import { chooseFunctions, type ProjectFlags } from "../../project/functions.js";
 import { UserError } from "../../user-error.js";
 import { addAccountFlags, addChoiceFlags } from "../flags.js";
-import { canAsk, confirm, listed, print, progress } from "../terminal.js";
+import { listed, print, progress, requireYes } from "../terminal.js";
 
 export function deleteCommand(): Command {
   const command = new Command("delete")
@@ -11,7 +11,7 @@ export function deleteCommand(): Command {
     .option("--yes", "do not ask first");
   return addAccountFlags(addChoiceFlags(command))
     .addHelpText("after", "\nExample:\n  bunstrap delete --stage dev")
-    .action(async (flags: Choice & { readonly yes?: boolean }) => {
+    .action(async (flags: ProjectFlags & { readonly yes?: boolean }) => {
       const functions = chooseFunctions(flags, undefined);
       for (const { stageWarning } of functions) if (stageWarning) progress.warn(stageWarning);
       const { planRemoval } = await import("../../deploy/removal.js");
@@ -38,9 +38,7 @@ export function deleteCommand(): Command {
         ...(removals.length > 0 ? ["the logs, the triggers, and any bucket that zips went through"] : []),
       ]);
       if (removals.length === 0) return;
-      if (!flags.yes && !canAsk()) throw new UserError("Nothing was removed. With no terminal to ask on, add --yes");
-      if (!flags.yes && !(await confirm("Remove them? This cannot be undone.")))
-        throw new UserError("Nothing was removed");
+      if (!flags.yes) await requireYes("Remove them? This cannot be undone.", "Nothing was removed");
       await remove(removals);
       print("Removed.");
     });

@@ -2,20 +2,20 @@ import { relative } from "node:path";
 import { Command, Option } from "commander";
 import { RUNTIME_NAME } from "../../build/artifacts/runtime-alias.js";
 import { architectureOf } from "../../build/options.js";
-import type { Deployed, Plan } from "../../deploy/deploy.js";
-import type { Wanted } from "../../deploy/plan.js";
+import type { Wanted } from "../../deploy/deployment.js";
+import type { Deployed, Plan } from "../../deploy/plan.js";
 import { buildOptions, runtimeOptions } from "../../project/build-options.js";
+import { variablesForLambda } from "../../project/env-file.js";
 import { sampleEventFlags } from "../../project/events.js";
-import { type Choice, chooseFunctions, type ProjectFunction } from "../../project/functions.js";
+import { chooseFunctions, type ProjectFlags, type ProjectFunction } from "../../project/functions.js";
 import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S, readProject } from "../../project/settings.js";
-import { readEnvFile } from "../../project/variables.js";
 import { UserError } from "../../user-error.js";
 import { addBuildFlags, addFunctionFlags, append } from "../flags.js";
 import { commandLine, repeatFlags } from "../hints.js";
-import { labelled, listKeys, progressOf, sideBySide } from "../several.js";
+import { labelled, listKeys, progressOf, sideBySide } from "../side-by-side.js";
 import { canAsk, confirm, print, progress, stopSignal } from "../terminal.js";
 
-interface Flags extends Choice {
+interface Flags extends ProjectFlags {
   readonly dryRun?: boolean;
   readonly prune?: boolean;
   readonly yes?: boolean;
@@ -67,8 +67,8 @@ async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
   if (flags.runtime && entry) throw new UserError("The runtime holds no function. Leave out the entry, or --runtime");
   const functions = chooseFunctions(flags, entry);
   for (const { stageWarning } of functions) if (stageWarning) progress.warn(stageWarning);
-  for (const it of functions) await checkEntry(it, entry, flags);
-  const { planDeploy } = await import("../../deploy/deploy.js");
+  for (const it of functions) await confirmReplacedEntry(it, entry, flags);
+  const { planDeploy } = await import("../../deploy/plan.js");
   // All are built and planned before any is changed.
   const { done: plans, problems } = await sideBySide(functions, async (it) =>
     planDeploy(wantedFrom(it, flags, entry), flags.dryRun ?? false, progressOf(it)),
@@ -101,12 +101,13 @@ async function raiseConcerns(concerns: readonly string[], flags: Flags): Promise
 
 const mayAsk = ({ dryRun, yes }: Flags): boolean => canAsk() && !dryRun && !yes;
 
-async function checkEntry(
+async function confirmReplacedEntry(
   { name, displacedEntry, settings }: ProjectFunction,
   entry: string | undefined,
   flags: Flags,
 ): Promise<void> {
-  if (entry && flags.name && !displacedEntry && settings.url && flags.url === undefined)
+  const isSecondFunction = entry && flags.name && !displacedEntry;
+  if (isSecondFunction && settings.url && flags.url === undefined)
     progress.warn(`The "url" setting gives ${name} a Function URL too. If it should have none, add --no-url`);
   if (!displacedEntry) return;
   const problem = `The settings give ${name} the entry ${relative(".", displacedEntry)}, and this puts ${entry} in its place`;
@@ -123,8 +124,7 @@ function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: st
   const subject = flags.runtime ? "runtime" : build.entry ? "function" : "layer";
   if (snapStart && build.entry && build.package !== "image")
     throw new UserError("Lambda has SnapStart for a custom runtime only in an image. Add --package=image");
-  // Only the flag: the file in the settings holds values for local runs.
-  const env = { ...settings.env, ...readEnvFile(flags.envFile), ...flags.env };
+  const env = variablesForLambda(settings, flags);
   const { unsetEnv = [] } = flags;
   const both = unsetEnv.find((variable) => Object.hasOwn(env, variable));
   if (both !== undefined)

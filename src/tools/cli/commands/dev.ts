@@ -2,7 +2,7 @@ import { createInterface } from "node:readline";
 import { Command, Option } from "commander";
 import { attempt } from "../../../runtime/errors.js";
 import { type DevServer, startDevServer } from "../../dev/dev-server.js";
-import type { Served } from "../../dev/served.js";
+import type { ServedFunction } from "../../dev/served.js";
 import { definesAndLoaders } from "../../project/defines-and-loaders.js";
 import { namedOrTypedEvent } from "../../project/events.js";
 import { chooseFunctions, type ProjectFunction } from "../../project/functions.js";
@@ -11,9 +11,9 @@ import { readProject } from "../../project/settings.js";
 import { quote } from "../../shell.js";
 import { UserError } from "../../user-error.js";
 import { addLocalFlags } from "../flags.js";
-import { type LocalFlags, runLocally } from "../local.js";
 import { invokeAndPrint } from "../result-printer.js";
-import { labelled } from "../several.js";
+import { type LocalFlags, runLocally } from "../run-locally.js";
+import { labelled } from "../side-by-side.js";
 import { interrupted, note, paint, printError, progress } from "../terminal.js";
 
 const DEFAULT_PORT = 9000;
@@ -106,7 +106,7 @@ function printAddresses({ url, functions }: DevServer, region = "us-east-1"): vo
   note(["", `  Page and Invoke API  ${paint("cyan", url)}`, ...urls, "", paint("dim", `  ${example}`), ""].join("\n"));
 }
 
-async function readEvents(functions: readonly Served[], closed: Promise<void>): Promise<void> {
+async function readEvents(functions: readonly ServedFunction[], closed: Promise<void>): Promise<void> {
   const { isTTY } = process.stdin;
   const lines = createInterface({ input: process.stdin, output: isTTY ? process.stderr : undefined });
   void closed.then(() => lines.close());
@@ -114,7 +114,7 @@ async function readEvents(functions: readonly Served[], closed: Promise<void>): 
   note("Type an event as JSON, or the name of an example or of a file in test-events. `exit` quits.");
   if (functions.length > 1)
     note(`Put a function's key first to send to it, from then on: ${functions.map(({ key }) => key).join(", ")}.`);
-  let target = functions[0] as Served;
+  let target = functions[0] as ServedFunction;
   prompt();
   for await (const typed of lines) {
     const [word = ""] = typed.trim().split(/\s/, 1);

@@ -1,11 +1,11 @@
 import { Command, Option } from "commander";
-import { chooseOne, type ProjectFunction } from "../../project/functions.js";
+import { chooseOne } from "../../project/functions.js";
 import { readProject } from "../../project/settings.js";
 import { UserError } from "../../user-error.js";
 import { addEventFlags, type EventFlags, flaggedEvent, pipedEvent } from "../event-flags.js";
 import { addLocalFlags } from "../flags.js";
-import { type Local, type LocalFlags, runLocally } from "../local.js";
 import { invokeAndPrint, ResultPrinter } from "../result-printer.js";
+import { type LocalFlags, runLocally } from "../run-locally.js";
 import { interrupted, printLog } from "../terminal.js";
 
 interface Flags extends LocalFlags, EventFlags {
@@ -29,18 +29,7 @@ export function invokeCommand(): Command {
   return addLocalFlags(command)
     .addHelpText("after", `\nExample:\n  bunstrap invoke src/index.ts --data '{"name":"Ada"}'`)
     .action(async (entry: string | undefined, flags: Flags) => {
-      const { remote } = flags;
-      const isNamed = typeof remote === "string" && !flags.function && !flags.stage;
-      const it = isNamed ? undefined : chooseOne(flags, entry);
-      const event = await readEvent(flags);
-      const succeeded =
-        it && !remote
-          ? await invokeHere(runLocally(it, flags, entry, { index: 0, showsKey: false, waitsForDebugger: true }), event)
-          : await invokeOnLambda(
-              typeof remote === "string" ? remote : deployedName(it),
-              (it?.settings ?? { ...readProject(), ...flags }).region,
-              event,
-            );
+      const succeeded = await (flags.remote ? invokeOnLambda(entry, flags) : invokeHere(entry, flags));
       process.exitCode = succeeded ? 0 : 1;
     });
 }
@@ -52,21 +41,28 @@ async function readEvent(flags: Flags): Promise<Uint8Array> {
   return (await pipedEvent()) ?? Buffer.from("{}");
 }
 
-async function invokeHere(given: Local, event: Uint8Array): Promise<boolean> {
+async function invokeHere(entry: string | undefined, flags: Flags): Promise<boolean> {
+  const it = chooseOne(flags, entry);
+  const event = await readEvent(flags);
   const stop = interrupted().then(() => false);
-  await using local = given;
+  await using local = runLocally(it, flags, entry, { index: 0, showsKey: false, waitsForDebugger: true });
   const built = await local.running.refresh();
   if (built instanceof Error) throw built;
   return await Promise.race([invokeAndPrint(local.running, event), stop]);
 }
 
-function deployedName(it: ProjectFunction | undefined): string {
-  return [it?.name, it?.settings.alias].filter(Boolean).join(":");
+/** A name alone needs no function of the project's, so it works in a project of several too. */
+function remoteFunction(entry: string | undefined, flags: Flags): { name: string; region: string | undefined } {
+  const given = typeof flags.remote === "string" ? flags.remote : undefined;
+  if (given && !flags.function && !flags.stage) return { name: given, region: flags.region ?? readProject().region };
+  const { name, settings } = chooseOne(flags, entry);
+  return { name: given ?? [name, settings.alias].filter(Boolean).join(":"), region: settings.region };
 }
 
-async function invokeOnLambda(name: string, region: string | undefined, event: Uint8Array): Promise<boolean> {
+async function invokeOnLambda(entry: string | undefined, flags: Flags): Promise<boolean> {
+  const { name, region } = remoteFunction(entry, flags);
   const { invokeRemote } = await import("../../deploy/invoke-remote.js");
-  const { body, failed, logs } = await invokeRemote(name, region, event);
+  const { body, failed, logs } = await invokeRemote(name, region, await readEvent(flags));
   for (const line of logs) printLog(line);
   await new ResultPrinter().end(body, failed);
   return !failed;

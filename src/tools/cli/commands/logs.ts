@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import type { LogEvent } from "../../deploy/logs.js";
-import { type Choice, chooseFunctions } from "../../project/functions.js";
+import { chooseFunctions, type ProjectFlags } from "../../project/functions.js";
 import { UserError } from "../../user-error.js";
 import { addAccountFlags, addChoiceFlags } from "../flags.js";
-import { labelled, sideBySide } from "../several.js";
+import { labelled, sideBySide } from "../side-by-side.js";
 import { asText, isPlatformLine, note, paint, print } from "../terminal.js";
 
 const POLL_MS = 1000;
@@ -16,7 +16,7 @@ export function logsCommand(): Command {
     .option("--follow", "go on printing as events come");
   return addAccountFlags(addChoiceFlags(command))
     .addHelpText("after", "\nExample:\n  bunstrap logs --function api --since 1h --follow")
-    .action(async (flags: Choice & { readonly since: string; readonly follow?: boolean }) => {
+    .action(async (flags: ProjectFlags & { readonly since: string; readonly follow?: boolean }) => {
       const since = parseSince(flags.since);
       const functions = chooseFunctions(flags, undefined);
       const { LogReader } = await import("../../deploy/logs.js");

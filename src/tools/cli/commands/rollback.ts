@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { type Choice, chooseOne } from "../../project/functions.js";
+import { chooseOne, type ProjectFlags } from "../../project/functions.js";
 import { UserError } from "../../user-error.js";
 import { addAccountFlags, addChoiceFlags } from "../flags.js";
 import { print, progress } from "../terminal.js";
@@ -11,7 +11,7 @@ export function rollbackCommand(): Command {
     .option("--to <version>", "a published version, in place of the one before");
   return addAccountFlags(addChoiceFlags(command))
     .addHelpText("after", "\nExample:\n  bunstrap rollback --stage prod --function api --alias live")
-    .action(async (flags: Choice & { readonly to?: string }) => {
+    .action(async (flags: ProjectFlags & { readonly to?: string }) => {
       // One at a time: the last deploy may have changed only some of a project's functions.
       const { name, settings } = chooseOne(flags, undefined);
       const { alias, region } = settings;

@@ -33,11 +33,10 @@ export async function functionImage(
 export async function runtimeImage(options: Options, progress: Progress): Promise<Image> {
   const base = await pullBase(options.base ?? DEFAULT_BASE, architectureOf(options.target), progress);
   const emptied = ["opt", "tmp", TASK_ROOT.slice(1)].map((folder) => `${folder}/${HIDES_FOLDER}`);
-  const required = ["etc/hosts", "etc/resolv.conf", ...emptied].map((name) => ({
-    name,
-    content: new Uint8Array(),
-    executable: false,
-  }));
+  const file = (name: string, text = ""): ZipEntry => ({ name, content: Buffer.from(text), executable: false });
+  // Lambda adds nothing to /etc/hosts, so without these lines `localhost` would not resolve.
+  const hosts = file("etc/hosts", "127.0.0.1 localhost\n::1 localhost\n");
+  const required = [hosts, file("etc/resolv.conf"), ...emptied.map((name) => file(name))];
   const layers = [await layerOf("what Lambda requires", required), await bunLayer(RUNTIME_BUN, options, progress)];
   return assemble(base, layers, options, {
     Entrypoint: [RUNTIME_BUN, CODE_FILE],

@@ -6,7 +6,7 @@ import { attempt } from "../../../runtime/errors.js";
 import { isFromLayer } from "../../../runtime/layer-names.js";
 import { isInside } from "../dependencies/task-files.js";
 import type { Target } from "../options.js";
-import { withoutMark } from "./resolution.js";
+import { withoutMark } from "./package-imports.js";
 
 /** `target` is undefined for a local run, which has no layers, and so takes an installed package if there is one. */
 export function layerImports(patterns: readonly string[], target: Target | undefined): BunPlugin {

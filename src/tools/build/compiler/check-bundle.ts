@@ -59,7 +59,7 @@ function checkIncluded({ files, included, draft }: Subject, progress: Progress):
     );
 }
 
-/** Other bundlers' users expect the text of such a file. A path to a picture or to WebAssembly is what they mean. */
+/** Warns where the import of a text file gives its path, as other bundlers give its text. For a picture, the path is right. */
 function checkAssets({ draft }: Subject, progress: Progress): void {
   const texts = draft.assets.filter(
     (path) => existsSync(path) && !packageFolder(path) && isUtf8(readFileSync(path)) && !path.endsWith(".svg"),

@@ -14,21 +14,24 @@ export interface Call extends Delivery {
 export type Write = (fd: 1 | 2, bytes: Uint8Array) => void;
 
 const NEWLINE = 10;
+const NOT_EXECUTABLE = 127;
 /** A child of the worker may hold its pipes open for good. */
 const LAST_OUTPUT_MS = 100;
 
-export class WorkerProcess {
+export class WorkerHandle {
   state: "starting" | "free" | "busy" | "leaving" = "starting";
   wantsSigterm = false;
-  readonly calls = new Map<number, Call>();
+  /** How many calls it is working on, answered or not. */
+  load = 0;
+  readonly unanswered = new Map<number, Call>();
   /** Resolves with what went wrong, or with nothing once init is over. */
-  readonly started: Promise<ErrorReport | undefined>;
+  readonly initFailure: Promise<ErrorReport | undefined>;
   /** Resolves once it has crashed or exited, and so takes no more calls. */
-  readonly left: Promise<void>;
+  readonly stoppedTakingCalls: Promise<void>;
   /** Resolves with the error for the calls that it leaves unanswered, once its output has been passed on. */
   readonly exited: Promise<ErrorReport>;
-  readonly #started = Promise.withResolvers<ErrorReport | undefined>();
-  readonly #left = Promise.withResolvers<void>();
+  readonly #initFailure = Promise.withResolvers<ErrorReport | undefined>();
+  readonly #stoppedTakingCalls = Promise.withResolvers<void>();
   readonly #child: Subprocess<"ignore", "pipe", "pipe">;
   readonly #onFree: () => void;
 
@@ -49,13 +52,23 @@ export class WorkerProcess {
       const cause = this.#child.signalCode ? `signal: ${this.#child.signalCode}` : `exit status ${code}`;
       return { errorType: "Runtime.ExitError", errorMessage: `The worker exited with ${cause}` };
     });
-    this.started = Promise.race([this.#started.promise, this.exited]);
-    this.left = this.#left.promise;
+    this.initFailure = Promise.race([this.#initFailure.promise, this.exited]);
+    this.stoppedTakingCalls = this.#stoppedTakingCalls.promise;
+  }
+
+  /** Whether the program itself could not be run, as under qemu, where a process cannot start a copy of itself. */
+  get neverRan(): boolean {
+    return this.#child.exitCode === NOT_EXECUTABLE;
+  }
+
+  kill(): void {
+    this.#child.kill("SIGKILL");
   }
 
   give(call: Call): void {
     this.state = "busy";
-    this.calls.set(call.id, call);
+    this.load++;
+    this.unanswered.set(call.id, call);
     this.send({ type: "call", id: call.id, headers: call.invocation.toHeaders(), event: call.event });
   }
 
@@ -70,7 +83,7 @@ export class WorkerProcess {
   #hear(message: ToSupervisor): void {
     switch (message.type) {
       case "init failed":
-        this.#started.resolve(message.report);
+        this.#initFailure.resolve(message.report);
         break;
       case "wants sigterm":
         this.wantsSigterm = true;
@@ -78,13 +91,15 @@ export class WorkerProcess {
       case "free":
         if (this.state === "leaving") break;
         this.state = "free";
-        this.#started.resolve(undefined);
+        this.#initFailure.resolve(undefined);
         this.#onFree();
         break;
       case "answer":
+        this.#settle(message.id, message);
+        break;
       case "ended":
-        this.calls.get(message.id)?.end(message.type === "answer" ? message : undefined);
-        this.calls.delete(message.id);
+        this.#settle(message.id, undefined);
+        this.load--;
         break;
       case "leaving":
         this.#leave();
@@ -92,9 +107,14 @@ export class WorkerProcess {
     }
   }
 
+  #settle(id: number, answer: Answer | undefined): void {
+    this.unanswered.get(id)?.end(answer);
+    this.unanswered.delete(id);
+  }
+
   #leave(): void {
     this.state = "leaving";
-    this.#left.resolve();
+    this.#stoppedTakingCalls.resolve();
   }
 }
 

@@ -7,6 +7,7 @@ import type { BunPlugin } from "bun";
 import { attempt } from "../../../runtime/errors.js";
 import { isOurs, PACKAGE_ROOT } from "../../package-root.js";
 import { packageFolder, packageName } from "../dependencies/installed.js";
+import { withSlashes } from "../folders.js";
 
 export const VIRTUAL_HOME = join(process.cwd(), "node_modules", ".bunstrap");
 
@@ -26,15 +27,15 @@ function apparentPath(real: string): string {
 }
 
 /** How an amendment imports a file of ours, given by its path in the package. */
-export function ownSpecifier(path: string): string {
-  return JSON.stringify(`bunstrap:${path.replaceAll("\\", "/")}`);
+export function bunstrapSpecifier(path: string): string {
+  return JSON.stringify(`bunstrap:${withSlashes(path)}`);
 }
 
 /**
  * With `withPackages`, the packages that our source imports move too. Otherwise no filter may match
  * a relative import: a file that a plugin is asked about loses its package's `sideEffects` hint.
  */
-export function ownSource(withPackages: boolean): BunPlugin {
+export function bunstrapSource({ withPackages }: { readonly withPackages: boolean }): BunPlugin {
   const place = (real: string): { path: string } => ({
     path: withPackages || isOurs(real) ? apparentPath(real) : real,
   });
@@ -61,7 +62,7 @@ export function ownSource(withPackages: boolean): BunPlugin {
         const real = realPathOf(path);
         const source = await Bun.file(real).text();
         const fromRoot = (_: string, specifier: string): string =>
-          ownSpecifier(relative(PACKAGE_ROOT, join(dirname(real), specifier)));
+          bunstrapSpecifier(relative(PACKAGE_ROOT, join(dirname(real), specifier)));
         return {
           contents: isOurs(real) ? source.replace(/(?<=from |import\()"(\.[^"]+)"/g, fromRoot) : source,
           loader,

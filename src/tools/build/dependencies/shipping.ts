@@ -20,7 +20,7 @@ import {
 } from "./installed.js";
 import { placeAtTop, type Root } from "./place.js";
 import { suits } from "./platforms.js";
-import { type Destination, entriesOfPackage, type Graph, trace } from "./trace.js";
+import { type Destination, entriesOfPackage, type Graph, walkPackages } from "./walk-packages.js";
 
 /** Whatever loads one of these is a tracer. */
 const REQUIRE_HOOKS = ["require-in-the-middle", "import-in-the-middle", "dd-trace", "@apm-js-collab/tracing-hooks"];
@@ -40,7 +40,7 @@ export class Shipping {
   /** The packages of a framework's output stay in it, as they may import its files by a relative path. */
   readonly #homes = new Map<string, string | undefined>();
   /** The folders of the packages that the user's own code imports. */
-  readonly #imported = new Set<string>();
+  readonly #importedByUser = new Set<string>();
   /** Whether some package may load another whose name the user gives it. */
   #loadsByName: boolean;
   /** The imports of packages by included files, and by the latest draft. */
@@ -49,7 +49,7 @@ export class Shipping {
 
   constructor(options: ProgramOptions, destination: Pick<Destination, "architecture" | "progress">) {
     this.#options = options;
-    // The bundler never reads an --external package, so it is assumed to be one that does.
+    // The bundler never reads an --external package, so assume that it loads others by name.
     this.#loadsByName = Boolean(options.external?.length);
     this.#from = options.entry ? dirname(options.entry) : process.cwd();
     const { dependencies = {}, devDependencies = {} } = readManifest(scopeOf(this.#from));
@@ -59,7 +59,7 @@ export class Shipping {
     this.destination = {
       ...destination,
       fromLayer: options.fromLayer ?? [],
-      isWanted: ({ name, folder }) => this.#imported.has(folder) || !isTool(name),
+      isWanted: ({ name, folder }) => this.#importedByUser.has(folder) || !isTool(name),
     };
   }
 
@@ -87,15 +87,16 @@ export class Shipping {
     for (const { folder, home } of ofOutput) this.#homes.set(folder, home);
     const isLeftOut = (found: Installed): boolean =>
       architecture !== undefined && (isFromLayer(found.name, fromLayer) || !suits(found, architecture));
-    for (const found of ofOutput.filter((it) => !isLeftOut(it))) this.#name(found, "is part of the framework's output");
+    for (const found of ofOutput.filter((it) => !isLeftOut(it)))
+      this.#shipAtTop(found, "is part of the framework's output");
     for (const name of this.#options.external?.filter((name) => name !== "*") ?? [])
-      this.#name({ name, folder: requirePackage(name, this.#from) }, "--external");
+      this.#shipAtTop({ name, folder: requirePackage(name, this.#from) }, "--external");
     this.#ofIncluded = ofIncluded.filter((it) => !isLeftOut(it));
     for (const found of this.#ofIncluded) {
-      this.#imported.add(found.folder);
+      this.#importedByUser.add(found.folder);
       this.#ship(found, "is imported by an included file");
     }
-    await this.#close();
+    await this.#addDependencies();
   }
 
   /** Returns whether more must be shipped than `draft` assumed. */
@@ -103,7 +104,7 @@ export class Shipping {
     const before = this.graph.size;
     const { external = [] } = this.#options;
     this.#ofDraft = draft.imports;
-    for (const { folder, importer } of draft.imports) if (!packageFolder(importer)) this.#imported.add(folder);
+    for (const { folder, importer } of draft.imports) if (!packageFolder(importer)) this.#importedByUser.add(folder);
     for (const [path, code] of draft.modules) {
       const [folder, name] = [packageFolder(path), packageName(path)];
       if (!folder || !name) continue;
@@ -123,16 +124,16 @@ export class Shipping {
         this.#ship(found, "--external");
     }
     if (this.#loadsByName) this.#shipNamedInText(draft);
-    await this.#close();
-    this.#shipTraced(draft);
-    this.#shipRivals(draft);
-    await this.#close();
+    await this.#addDependencies();
+    this.#shipInstrumented(draft);
+    this.#shipUsersOfOtherVersions(draft);
+    await this.#addDependencies();
     return this.graph.size > before;
   }
 
   /** An early draft also looked into what only a shipped package leads to. This drops what the last one does not need. */
   async settle(): Promise<void> {
-    await this.#close(this.roots.map(({ folder }) => folder));
+    await this.#addDependencies(this.roots.map(({ folder }) => folder));
     for (const folder of this.reasons.keys()) if (!this.graph.has(folder)) this.reasons.delete(folder);
   }
 
@@ -145,16 +146,19 @@ export class Shipping {
     if (!this.reasons.has(folder) && !this.#mustBundle(name)) this.reasons.set(folder, { name, reason });
   }
 
-  #name(found: Installed, reason: string): void {
+  #shipAtTop(found: Installed, reason: string): void {
     this.#ship(found, reason);
     if (this.reasons.has(found.folder)) this.#named.set(found.name, found.folder);
   }
 
-  async #close(packages: Iterable<string> = this.reasons.keys()): Promise<void> {
+  async #addDependencies(packages: Iterable<string> = this.reasons.keys()): Promise<void> {
     const whole = new Set(
       [...this.#named].filter(([name]) => this.#options.external?.includes(name)).map(([, at]) => at),
     );
-    const traced = await trace({ packages, whole, entriesOf: (folder) => this.#entriesOf(folder) }, this.destination);
+    const traced = await walkPackages(
+      { packages, whole, entriesOf: (folder) => this.#entriesOf(folder) },
+      this.destination,
+    );
     [this.graph, this.reached] = [traced.graph, traced.reached];
   }
 
@@ -177,12 +181,12 @@ export class Shipping {
     for (const name of [...quoted.difference(imported)].sort()) {
       const isCandidate = name in declared || Object.keys(declared).length === 0;
       const folder = isCandidate && name !== "bunstrap" && findPackage(name, this.#from);
-      if (folder) this.#name({ name, folder }, "may be loaded by name");
+      if (folder) this.#shipAtTop({ name, folder }, "may be loaded by name");
     }
   }
 
   /** A tracer patches packages as `require` loads them. So it, they, and what imports them must be files. */
-  #shipTraced({ imports }: Draft): void {
+  #shipInstrumented({ imports }: Draft): void {
     const edges = [
       ...imports.flatMap((it) =>
         packageFolder(it.importer) ? [{ ...it, user: packageFolder(it.importer) as string }] : [],
@@ -211,7 +215,7 @@ export class Shipping {
   }
 
   /** The bundle can reach one version of a shipped package. A package that needs another goes with it. */
-  #shipRivals({ imports }: Draft): void {
+  #shipUsersOfOtherVersions({ imports }: Draft): void {
     const shipped = imports.filter((it) => this.isShipped(it) && !this.graph.has(packageFolder(it.importer) ?? ""));
     const ownFirst = shipped.toSorted(
       (a, b) =>

@@ -6,18 +6,18 @@ import { dirname, join, resolve } from "node:path";
 import { isFromLayer } from "../../../runtime/layer-names.js";
 import { download } from "../download.js";
 import type { Architecture, Progress } from "../options.js";
+import { BUN_STAND_INS } from "./bun-overrides.js";
 import {
   codeFilesOf,
   filesOf,
   findPackage,
   type Installed,
   isCode,
-  nameIn,
   packageFolder,
+  packageOfSpecifier,
   readManifest,
 } from "./installed.js";
 import { factsOf, type Import } from "./module-facts.js";
-import { BUN_STAND_INS } from "./node-entries.js";
 import { INSTALLED_FILES, isPath, resolveAsNode } from "./node-resolution.js";
 import { isPlatformPackage, suits } from "./platforms.js";
 import { prunedRootOf } from "./pruned.js";
@@ -40,7 +40,7 @@ export interface Dependency extends Installed {
 /** From each package's folder to the packages that it may load. */
 export type Graph = ReadonlyMap<string, readonly Dependency[]>;
 
-export interface Traced {
+export interface Walked {
   readonly graph: Graph;
   /** The files that some import leads to. */
   readonly reached: ReadonlySet<string>;
@@ -75,14 +75,14 @@ export function entriesOfPackage({ name, folder }: Installed): string[] {
   );
 }
 
-export async function trace(starts: Starts, destination: Destination): Promise<Traced> {
-  const tracer = new Tracer(starts, destination);
-  for (const folder of starts.packages) await tracer.addPackage(folder);
-  await tracer.followFiles();
-  return { graph: tracer.graph, reached: new Set(tracer.files.keys()) };
+export async function walkPackages(starts: Starts, destination: Destination): Promise<Walked> {
+  const walker = new Walker(starts, destination);
+  for (const folder of starts.packages) await walker.addPackage(folder);
+  await walker.followFiles();
+  return { graph: walker.graph, reached: new Set(walker.files.keys()) };
 }
 
-class Tracer {
+class Walker {
   readonly graph = new Map<string, Dependency[]>();
   /** From each file that may be loaded to the folder of its package. */
   readonly files = new Map<string, string>();
@@ -128,7 +128,7 @@ class Tracer {
     const { specifier } = imported;
     if (isBuiltin(specifier) && !BUN_STAND_INS.includes(specifier)) return;
     // An import such as `#dep` or `../other` can lead to another package too.
-    const name = nameIn(specifier) ?? (file && readManifest(packageFolder(file) ?? "").name);
+    const name = packageOfSpecifier(specifier) ?? (file && readManifest(packageFolder(file) ?? "").name);
     const found = name && (await this.#find(name, folder, isPath(specifier) ? folder : dirname(importer)));
     if (!found) return;
     await this.#link(folder, found);
@@ -190,7 +190,7 @@ function promisedBy(folder: string): string[] {
   return [...peers, ...Object.keys({ ...dependencies, ...optionalDependencies })];
 }
 
-/** Whether the two lie in one node_modules. A workspace package, and a download, lie where they may. */
+/** False only if the dependency lies in a node_modules further up, and so belongs to an outer project. */
 function isInstalledWith(dependency: Installed, user: string): boolean {
   const [own, other] = [user, dependency.folder].map((folder) => /^.*?(?=[\\/]node_modules[\\/])/.exec(folder)?.[0]);
   return !own || !other || own === other || !isInside(other, own);

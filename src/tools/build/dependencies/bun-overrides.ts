@@ -1,6 +1,8 @@
 // Bun would load other code of a package than Node does, in two ways: by its own stand-ins,
 // and by "bun" entries that were written for browsers. This undoes both.
 
+import type { Node } from "@babel/types";
+import { applyEdits, calleeName, type Edit, isDynamicImport, literalOf, nodesOf, replace } from "../syntax.js";
 import { type Manifest, readManifest } from "./installed.js";
 
 /** Bun has its own partial versions of these, which it prefers to the installed ones. */
@@ -14,14 +16,27 @@ export const BUN_STAND_INS = [
   "@vercel/fetch",
 ];
 
-const STAND_IN_IMPORT = new RegExp(
-  `(?<=(?:require[\\d_$]*\\(|\\bimport\\(?|\\bfrom)\\s*)(["'\`])(${BUN_STAND_INS.join("|")})\\1`,
-  "gi",
+/** Spares most modules the parser. */
+const MAY_IMPORT = new RegExp(
+  `(?:require[\\d_$]*\\(|\\bimport\\(?|\\bfrom)\\s*(["'\`])(?:${BUN_STAND_INS.join("|")})\\1`,
+  "i",
 );
 
 /** Changes the specifier of each import of those. */
-export function renameStandIns(source: string, rename: (name: string) => string): string {
-  return source.replace(STAND_IN_IMPORT, (_, quote: string, name: string) => quote + rename(name) + quote);
+export function renameStandIns(source: string, path: string, rename: (name: string) => string): string {
+  if (!MAY_IMPORT.test(source)) return source;
+  const edits = nodesOf(source, path).flatMap(([node, parent]): Edit[] => {
+    const name = literalOf(node) ?? "";
+    return BUN_STAND_INS.includes(name) && parent && isImport(parent) && rename(name) !== name
+      ? [replace(node, JSON.stringify(rename(name)))]
+      : [];
+  });
+  return applyEdits(source, edits);
+}
+
+function isImport(node: Node): boolean {
+  const isStatement = /^(Import|ExportNamed|ExportAll)Declaration$|^TSExternalModuleReference$/.test(node.type);
+  return isStatement || isDynamicImport(node) || /require[\d_$]*$/i.test(calleeName(node) ?? "");
 }
 
 /** Conditions for runtimes that lack Node's modules. */

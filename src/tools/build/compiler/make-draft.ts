@@ -7,12 +7,12 @@ import { isOurs } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import type { Draft } from "../dependencies/draft.js";
 import { packageFolder } from "../dependencies/installed.js";
-import { type Import, readSource } from "../dependencies/module-facts.js";
+import { type Import, kindOf, readSource } from "../dependencies/module-facts.js";
 import { nodesOf } from "../syntax.js";
 import { bundle, isEntryLoader, type Recipe } from "./bundle.js";
-import { realPathOf, VIRTUAL_HOME } from "./own-source.js";
+import { realPathOf, VIRTUAL_HOME } from "./bunstrap-source.js";
+import { nothingSeen, withoutMark } from "./package-imports.js";
 import { adviceForMissingPackage, failure } from "./problems.js";
-import { nothingSeen, withoutMark } from "./resolution.js";
 
 type BundledImport = BuildMetafile["inputs"][string]["imports"][number];
 
@@ -108,7 +108,7 @@ function namesType(importer: string, specifier: string | undefined): boolean {
 function followedImports({ inputs }: BuildMetafile): Map<string, Import[]> {
   const toImport = ({ original, path, kind }: BundledImport): Import => ({
     specifier: withoutMark(original ?? path),
-    kind: kind.startsWith("require") ? "require" : "import",
+    kind: kindOf(kind),
   });
   return new Map(Object.entries(inputs).map(([path, { imports }]) => [resolve(path), imports.map(toImport)]));
 }

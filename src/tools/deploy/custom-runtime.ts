@@ -6,10 +6,10 @@ import { RUNTIME_NAME, runtimeAlias } from "../build/artifacts/runtime-alias.js"
 import type { BuildOptions } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { delayBefore, ifExists, unless } from "./aws.js";
+import { callRuntimes, type Resource } from "./custom-runtime-api.js";
+import type { Deployment, Step } from "./deployment.js";
 import { OUR_TAGS } from "./ownership.js";
-import type { Deployment, Step } from "./plan.js";
 import { Repository } from "./repository.js";
-import { callRuntimes, type Resource } from "./runtime-api.js";
 
 export const RUNTIME_REPOSITORY = "bunstrap-runtime";
 
@@ -99,7 +99,7 @@ export class Runtime {
     this.version = this.arn && (await this.#usable(`/aliases/${this.alias}`, "alias"))?.RuntimeVersion;
   }
 
-  /** Someone meant to delete it, so it is theirs to bring back. */
+  /** Throws if it is pending deletion. Someone deleted it on purpose, so it is not restored unasked. */
   async #usable(path: string, kind: "runtime" | "alias"): Promise<Resource | undefined> {
     const found = await this.#settled(path, `the ${kind}`);
     if (found?.State !== "PENDING_DELETION") return found;

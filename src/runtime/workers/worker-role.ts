@@ -13,14 +13,13 @@ type Call = Extract<ToWorker, { type: "call" }>;
 /** Lambda may signal the whole process group. This is the time for that signal to arrive, so that none comes twice. */
 const OWN_SIGNAL_MS = 10;
 
-export class Worker implements Role {
+export class WorkerRole implements Role {
   readonly memoryShare = 1 / workerCount();
   readonly #send = process.send?.bind(process) as (message: ToSupervisor, sent?: () => void) => void;
   /** Clients that wait for a call. */
   readonly #waiting: ((call: Call) => void)[] = [];
-  readonly #unclaimed: Call[] = [];
   readonly #dismissed = Promise.withResolvers<void>();
-  #hasStarted = false;
+  #mayOffer = true;
   #wasSignalled = false;
 
   constructor() {
@@ -53,32 +52,39 @@ export class Worker implements Role {
   }
 
   async take(): Promise<Call> {
-    if (!this.#hasStarted) {
-      this.#hasStarted = true;
-      process.channel?.ref();
-      this.tell({ type: "free" });
-    }
-    const call = this.#unclaimed.shift() ?? (await new Promise<Call>((resolve) => this.#waiting.push(resolve)));
-    // Only once the handler has let go of the thread. Until then, the next call is better off elsewhere.
-    setImmediate(() => this.tell({ type: "free" }));
+    process.channel?.ref();
+    const taken = new Promise<Call>((resolve) => this.#waiting.push(resolve));
+    this.#offer();
+    const call = await taken;
+    // Not before the handler has let go of the thread. Until then, the next call is better off elsewhere.
+    setImmediate(() => {
+      this.#mayOffer = true;
+      this.#offer();
+    });
     return call;
+  }
+
+  /** Each "free" brings one call, so it is said only while a client waits for one. */
+  #offer(): void {
+    if (!this.#mayOffer || this.#waiting.length === 0) return;
+    this.#mayOffer = false;
+    this.tell({ type: "free" });
   }
 
   #hear(message: ToWorker): void {
     if (message.type === "dismissed") this.#dismissed.resolve();
     else if (message.type === "sigterm")
       setTimeout(() => this.#wasSignalled || process.kill(process.pid), OWN_SIGNAL_MS);
-    else if (this.#waiting.length > 0) this.#waiting.pop()?.(message);
-    else this.#unclaimed.push(message);
+    else this.#waiting.pop()?.(message);
   }
 }
 
 class WorkerClient extends RuntimeClient {
-  readonly #worker: Worker;
+  readonly #worker: WorkerRole;
   readonly #log: LogError;
   #id = 0;
 
-  constructor(options: ClientOptions, worker: Worker) {
+  constructor(options: ClientOptions, worker: WorkerRole) {
     super(options);
     this.#worker = worker;
     this.#log = options.log;

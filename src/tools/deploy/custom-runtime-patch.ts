@@ -1,10 +1,9 @@
 // `deploy --runtime`: publishes the runtime on the newest base. Functions follow at their next cold start.
 
-import { RUNTIME_NAME } from "../build/artifacts/runtime-alias.js";
 import type { Lambda } from "./aws.js";
-import { listFunctions, readFunction } from "./function-state.js";
-import type { Deployment, Step } from "./plan.js";
-import { Runtime } from "./runtime.js";
+import { Runtime } from "./custom-runtime.js";
+import type { Deployment, Step } from "./deployment.js";
+import { listFunctions } from "./function-state.js";
 
 export async function planRuntime(deployment: Deployment): Promise<Step[]> {
   const { wanted, lambda, lookUp, found, progress } = deployment;
@@ -30,13 +29,9 @@ const counted = (names: ReadonlySet<string>): string => `${names.size} function$
 /** A published version counts too, as it follows the alias even if $LATEST has left the runtime. */
 async function functionsByAlias(lambda: Lambda, arn: string | undefined): Promise<Map<string, Set<string>>> {
   const users = new Map<string, Set<string>>();
-  for (const listed of (await listFunctions(lambda)).filter(({ Runtime }) => Runtime === "custom")) {
-    const { FunctionName = "", Version } = listed;
-    const read = (): Promise<typeof listed> =>
-      readFunction(lambda, FunctionName, Version === "$LATEST" ? undefined : Version);
-    const { RuntimeArn, RuntimeAlias = "" } = listed.RuntimeConfig ?? (await read()).RuntimeConfig ?? {};
-    if (RuntimeArn === arn || RuntimeArn === RUNTIME_NAME)
-      users.set(RuntimeAlias, new Set(users.get(RuntimeAlias)).add(FunctionName));
+  for (const { FunctionName = "", RuntimeConfig } of await listFunctions(lambda)) {
+    const { RuntimeArn, RuntimeAlias = "" } = RuntimeConfig ?? {};
+    if (RuntimeArn === arn) users.set(RuntimeAlias, new Set(users.get(RuntimeAlias)).add(FunctionName));
   }
   return users;
 }

@@ -4,14 +4,23 @@ import { isBuiltin } from "node:module";
 import { dirname, join, relative } from "node:path";
 import type { BunPlugin, OnResolveArgs, OnResolveResult } from "bun";
 import { attempt } from "../../../runtime/errors.js";
+import { BUN_STAND_INS, installedSpecifier, renameStandIns } from "../dependencies/bun-overrides.js";
 import type { PackageImport } from "../dependencies/draft.js";
-import { findPackage, type Installed, isCode, nameIn, packageFolder, readManifest } from "../dependencies/installed.js";
-import { isEsModule, readSource } from "../dependencies/module-facts.js";
-import { BUN_STAND_INS, installedSpecifier, renameStandIns } from "../dependencies/node-entries.js";
+import {
+  findPackage,
+  type Installed,
+  isCode,
+  packageFolder,
+  packageOfSpecifier,
+  readManifest,
+  requires,
+} from "../dependencies/installed.js";
+import { isEsModule, kindOf, readSource } from "../dependencies/module-facts.js";
 import { INSTALLED_FILES, resolveAsNode } from "../dependencies/node-resolution.js";
 import { placeAtTop } from "../dependencies/place.js";
 import { nodesOf } from "../syntax.js";
 import { forwardFile, forwardSpecifier, isForwarder, leadsToAwait } from "./forwarders.js";
+import { isOfSdk } from "./known-sdk.js";
 import { fileInsteadOf } from "./needs.js";
 
 /** What the plugin has seen. */
@@ -31,43 +40,50 @@ export function nothingSeen(): Seen {
 const INSTALLED = "installed:";
 
 export function markInstalled(source: string, path: string): string {
-  return renameStandIns(source, (name) => (findPackage(name, dirname(path)) ? INSTALLED + name : name));
+  return renameStandIns(source, path, (name) => (findPackage(name, dirname(path)) ? INSTALLED + name : name));
 }
 
 export function withoutMark(specifier: string): string {
   return specifier.replace(INSTALLED, "");
 }
 
-/** The ES modules of the AWS SDK are the same code as its CommonJS, and shake down to three quarters of it. */
-const SDK = /^@(aws-sdk|aws-crypto|smithy)\//;
-
 export function packageResolution(isShipped: (found: Installed) => boolean, isForNode: boolean, seen: Seen): BunPlugin {
+  /** Undefined leaves an import to the bundler. */
   function resolve({ path: written, importer, kind: how }: OnResolveArgs): OnResolveResult | undefined {
-    const specifier = withoutMark(written);
+    const request: Request = { specifier: withoutMark(written), importer, how };
+    const { specifier } = request;
     if (isForwarder(importer)) return { path: specifier, external: true };
-    const kind = how.startsWith("require") ? "require" : "import";
-    const user = packageFolder(importer);
-    const forNode = (): string | undefined => resolveAsNode(specifier, importer, kind, INSTALLED_FILES);
-    if (specifier.startsWith("#")) return found(user && !isForNode && isMisread(user) && forNode());
-    const name = nameIn(specifier);
+    const importingPackage = packageFolder(importer);
+    if (specifier.startsWith("#"))
+      return found(
+        importingPackage && !isForNode && bundlerMayPickOtherFile(importingPackage) && fileNodeWouldLoad(request),
+      );
+    const name = packageOfSpecifier(specifier);
     const hasStandIn = BUN_STAND_INS.includes(specifier);
     if (!name || (!hasStandIn && (isBuiltin(specifier) || name === "bun"))) return undefined;
 
     const folder = findPackage(name, dirname(importer));
-    if (!folder) return user && !hasStandIn ? missing({ specifier, importer, how }, user, seen) : undefined;
-    const file = forNode() ?? (packageFolder(folder) ? undefined : locate(specifier, importer));
+    if (!folder) {
+      const mayBeAbsent = importingPackage && !hasStandIn && !requires(importingPackage, name);
+      return mayBeAbsent ? failWhenLoaded(request, seen) : undefined;
+    }
+    const file = fileNodeWouldLoad(request) ?? (packageFolder(folder) ? undefined : locate(specifier, importer));
     const imported = { name, folder, importer, file, isResolvedOnly: how === "require-resolve" };
-    if (folder !== user) seen.imports.push(imported);
-    if (imported.isResolvedOnly || isShipped(imported))
-      return (isForNode ? shippedForNode : shipped)({ specifier, importer, how }, imported, seen);
+    if (folder !== importingPackage) seen.imports.push(imported);
+    if (!imported.isResolvedOnly && !isShipped(imported)) return bundled(request, imported);
+    return isForNode ? shippedForNode(request, imported) : shipped(request, imported, seen);
+  }
 
-    if (SDK.test(name)) return found(file && fileInsteadOf(file));
-    const isDecided =
-      !isForNode && (hasStandIn || isMisread(folder) || isMisread(join(folder, specifier.slice(name.length))));
-    if (file && isDecided) return { path: file };
-    return user && !file && !locate(specifier, importer)
-      ? missing({ specifier, importer, how }, undefined, seen)
-      : undefined;
+  function bundled(request: Request, { name, folder, file }: PackageImport): OnResolveResult | undefined {
+    const { specifier, importer } = request;
+    if (isOfSdk(name)) return found(file && fileInsteadOf(file));
+    if (!file) {
+      // The package is installed, but lacks this path.
+      return packageFolder(importer) && !locate(specifier, importer) ? failWhenLoaded(request, seen) : undefined;
+    }
+    const inner = join(folder, specifier.slice(name.length));
+    const mustOverrideBundler = BUN_STAND_INS.includes(specifier) || [folder, inner].some(bundlerMayPickOtherFile);
+    return found(mustOverrideBundler && !isForNode && file);
   }
 
   return {
@@ -86,21 +102,18 @@ interface Request {
 
 const found = (path: string | false | undefined): OnResolveResult | undefined => (path ? { path } : undefined);
 
-/** Whether the bundler, left to itself, may take another file of the package than Node does. */
-function isMisread(folder: string): boolean {
+function fileNodeWouldLoad({ specifier, importer, how }: Request): string | undefined {
+  return resolveAsNode(specifier, importer, kindOf(how), INSTALLED_FILES);
+}
+
+/** Left to itself, the bundler prefers a `module` field, and a `bun` entry that was written for browsers. */
+function bundlerMayPickOtherFile(folder: string): boolean {
   const { exports, module, "jsnext:main": older } = readManifest(folder);
   return exports ? INSTALLED_FILES.manifest(folder) !== readManifest(folder) : Boolean(module ?? older);
 }
 
-/** As on Node, it throws when it is loaded. A package that `user` declares it cannot do without is an error now. */
-function missing(
-  { specifier, importer, how }: Request,
-  user: string | undefined,
-  seen: Seen,
-): OnResolveResult | undefined {
-  const { dependencies = {}, optionalDependencies = {} } = user ? readManifest(user) : {};
-  const name = nameIn(specifier) ?? "";
-  if (name in dependencies && !(name in optionalDependencies)) return undefined;
+/** As on Node, the import throws when it runs, so that a package can try an optional one. */
+function failWhenLoaded({ specifier, importer, how }: Request, seen: Seen): OnResolveResult {
   if (how === "import-statement") seen.missing.push({ importer, specifier });
   return { path: specifier, external: true };
 }

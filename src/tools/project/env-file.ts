@@ -2,6 +2,7 @@
 // No error here may quote a value.
 
 import { UserError } from "../user-error.js";
+import type { Settings } from "./settings.js";
 import { readText } from "./text-file.js";
 
 export type VariableValues = Record<string, string>;
@@ -42,4 +43,9 @@ export function parseEnvFile(text: string, source: string): VariableValues {
 
 export function readEnvFile(path: string | undefined): VariableValues {
   return path === undefined ? {} : parseEnvFile(readText(path), path);
+}
+
+/** Only the flag's file goes to Lambda. The one that the settings name holds values for local runs. */
+export function variablesForLambda(settings: Settings, flags: Settings): VariableValues {
+  return { ...settings.env, ...readEnvFile(flags.envFile), ...flags.env };
 }

@@ -2,13 +2,13 @@
 
 import { LocalCode } from "../dev/local-code.js";
 import { LocalFunction } from "../emulator/local-function.js";
-import type { Choice, ProjectFunction } from "../project/functions.js";
+import type { ProjectFlags, ProjectFunction } from "../project/functions.js";
 import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../project/settings.js";
 import { UserError } from "../user-error.js";
-import { labelled, progressOf } from "./several.js";
+import { labelled, progressOf } from "./side-by-side.js";
 import { note, paint, printLog } from "./terminal.js";
 
-export interface LocalFlags extends Choice {
+export interface LocalFlags extends ProjectFlags {
   readonly inspect?: number | true;
 }
 

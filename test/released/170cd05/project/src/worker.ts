@@ -1,0 +1,1 @@
+export const handler = async ({ id }, { memoryLimitInMB }) => [id, memoryLimitInMB, process.env.STAGE];
