@@ -15,12 +15,10 @@ const build = (cwd, ...args) => cli(["build", "--no-zip", "--package=shared", ..
 
 const FROM_ESBUILD = {
   "bunfig.toml":
-    'preload = ["./preload.ts"]\n[define]\nVERSION = "\\"1\\""\nSTAGE = "\'dev\'"\n[loader]\n".sql" = "text"\n',
+    'preload = ["./absent.ts"]\n[define]\nVERSION = "\\"1\\""\nSTAGE = "\'dev\'"\n[loader]\n".sql" = "text"\n',
   "index.ts": `import query from "./q.sql"; import logo from "./logo.png"; import made from "virtual:made"; import old from "./old.cjs";
     export const handler = async () => [VERSION, STAGE, query, logo, made, old];`,
   "old.cjs": "module.exports = { STAGE, region: process.env.REGION };",
-  // Here Bun runs the launcher, as `bunx --bun` would, and that much is the user's choice.
-  "preload.ts": 'if (!Bun.main.endsWith("launcher.cjs")) throw new Error("Preloaded");',
   "q.sql": "select 1",
   "logo.png": Uint8Array.of(0, 255),
   "plugin.mjs": `export default [{ name: "made", setup(build) {

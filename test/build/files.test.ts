@@ -96,14 +96,14 @@ testWith("unzip")("layer.zip holds the runtime alone", async () => {
 
 test("a stale zip does not outlive its executable", async () => {
   const cwd = folder({ "index.ts": "export default () => 1;", "dist/function.zip": "old" });
-  await cli(["build", "--no-zip"], { cwd });
+  await cli(["build", "--package=shared", "--no-zip"], { cwd });
   expect(readdirSync(`${cwd}/dist`)).toEqual(["bootstrap"]);
 });
 
 test("a build removes the files that the last one shipped, and no others", async () => {
   const cwd = folder({ "index.ts": "export default () => 1;", "a/b/c": "", "dist/mine": "" });
-  await cli(["build", "--no-zip", "--include=a"], { cwd });
+  await cli(["build", "--package=shared", "--no-zip", "--include=a"], { cwd });
   expect(readdirSync(`${cwd}/dist/a/b`)).toEqual(["c"]);
-  await cli(["build", "--no-zip"], { cwd });
+  await cli(["build", "--package=shared", "--no-zip"], { cwd });
   expect(readdirSync(`${cwd}/dist`).sort()).toEqual(["bootstrap", "mine"]);
 });

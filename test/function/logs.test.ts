@@ -1,7 +1,7 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { closeSync, openSync, readFileSync } from "node:fs";
 import { FakeRuntimeApi } from "bunstrap/testing";
-import { executable, invokeOnce, start } from "../support/lambda.js";
+import { commandOf, invokeOnce, start } from "../support/lambda.js";
 import { folder, HANG_MS } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -101,8 +101,8 @@ test.each([{}, { ...JSON_LOG, AWS_LAMBDA_LOG_LEVEL: "ERROR" }, { LAMBDA_RUNTIME_
 test("no line is lost to a full pipe, or to a kill right after the reply", async () => {
   await using api = await FakeRuntimeApi.start();
   // The reader starts late, and the shell kills the runtime when told to.
-  const script = '{ "$0" & read line; kill -KILL $!; } | { sleep 0.5; wc -l; }';
-  const shell = Bun.spawn(["sh", "-c", script, await executable("logs.ts")], {
+  const script = '{ "$@" & read line; kill -KILL $!; } | { sleep 0.5; wc -l; }';
+  const shell = Bun.spawn(["sh", "-c", script, "sh", ...(await commandOf("logs.ts"))], {
     env: { PATH: process.env.PATH, AWS_LAMBDA_RUNTIME_API: api.address },
     stdin: "pipe",
   });
@@ -115,7 +115,7 @@ test("records go to the telemetry descriptor as frames, if there is one", async 
   await using api = await FakeRuntimeApi.start();
   const path = `${folder()}/frames`;
   const fd = openSync(path, "w");
-  const child = Bun.spawn([await executable("logs.ts")], {
+  const child = Bun.spawn(await commandOf("logs.ts"), {
     env: { AWS_LAMBDA_RUNTIME_API: api.address, _LAMBDA_TELEMETRY_LOG_FD: "3" },
     stdio: ["ignore", "ignore", "inherit", fd],
   });

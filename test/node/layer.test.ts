@@ -1,5 +1,5 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { linkSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, symcpSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { executable, invokeOnce } from "../support/lambda.js";
 import { folder, HANG_MS, ROOT, serve, testWith } from "../support/tools.js";
@@ -83,7 +83,7 @@ test("finds the packages of other layers", async () => {
     "nodejs/node_modules/@scope/dual/b.js": "module.exports = 'required';",
     "nodejs/node24/node_modules/plain/index.js": "module.exports = 'plain';",
   });
-  linkSync(await executable(null), `${opt}/bootstrap`);
+  cpSync(await executable(null), `${opt}/bootstrap`);
   await using lambda = await Sandbox.start({
     command: `${opt}/bootstrap`,
     cwd: folder(FILES),
@@ -95,7 +95,7 @@ test("finds the packages of other layers", async () => {
 
 test("runs Express through serverless-http", async () => {
   const cwd = folder({ "index.cjs": 'exports.handler = require("serverless-http")(require("express")());' });
-  symlinkSync(`${ROOT}/node_modules`, `${cwd}/node_modules`);
+  symcpSync(`${ROOT}/node_modules`, `${cwd}/node_modules`);
   const event = { httpMethod: "GET", path: "/", requestContext: { identity: {} } };
   expect((await call("index.handler", event, { cwd })).json().statusCode).toBe(404);
 });

@@ -2,7 +2,7 @@
 
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { FakeRuntimeApi } from "bunstrap/testing";
-import { executable, start, statuses, TRANSPORTS } from "../support/lambda.js";
+import { commandOf, start, statuses, TRANSPORTS } from "../support/lambda.js";
 import { spawnRuntime } from "../support/process.js";
 import { startProxy } from "../support/proxy.js";
 import { HANG_MS, until } from "../support/tools.js";
@@ -11,7 +11,7 @@ setDefaultTimeout(HANG_MS);
 
 describe.each(TRANSPORTS)("over %s", (transport) => {
   const lambdaWith = (options) => start("runtime.ts", { transport, ...options });
-  const spawn = async (address, env) => spawnRuntime(await executable("runtime.ts", { transport }), address, env);
+  const spawn = async (address, env) => spawnRuntime(await commandOf("runtime.ts", { transport }), address, env);
 
   describe("the connection", () => {
     test.each([

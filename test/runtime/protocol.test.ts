@@ -1,6 +1,6 @@
 import { describe, expect, setDefaultTimeout, test } from "bun:test";
 import { FakeRuntimeApi } from "bunstrap/testing";
-import { executable, invokeOnce, start, statuses, TRANSPORTS } from "../support/lambda.js";
+import { commandOf, invokeOnce, start, statuses, TRANSPORTS } from "../support/lambda.js";
 import { spawnRuntime } from "../support/process.js";
 import { folder, HANG_MS, serve } from "../support/tools.js";
 
@@ -69,7 +69,7 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
     ["hang-on-load", "Runtime.NodeJsExit"],
   ])("posts one init error and exits after %s", async (USE, errorType) => {
     await using api = await FakeRuntimeApi.start();
-    using runtime = spawnRuntime(await executable("runtime.ts", { transport }), api.address, { USE });
+    using runtime = spawnRuntime(await commandOf("runtime.ts", { transport }), api.address, { USE });
     expect((await api.invoke()).error.errorType).toBe(errorType);
     expect(await runtime.exited).toBe(1);
     expect(api.requests.map(({ route }) => route)).toEqual(["init/error"]);

@@ -1,44 +1,60 @@
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { Sandbox } from "bunstrap/testing";
+import { attempt } from "../../src/runtime/errors.js";
 import { sharedBunFile } from "../../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../../src/tools/build/build.js";
 import { HOST_TARGET } from "../../src/tools/build/options.js";
-import { folder, QEMU, ROOT } from "./tools.js";
+import { QEMU, ROOT } from "./tools.js";
 
 export const TRANSPORTS = ["fetch", "socket"];
 
 const QUIET = { step() {}, warn() {} };
 
-const builds = new Map();
-
-/** Builds once per run, as users get it: compiled and packed. A bare name is a fixture; null is the layer. */
-export function executable(name, { transport = "fetch", ...rest } = {}) {
-  const options = { transport, ...rest };
-  const key = JSON.stringify([name, options]);
-  const entry =
-    name === null ? undefined : name.includes("/") ? resolve(ROOT, name) : join(ROOT, "test/fixtures", name);
-  const settings = { entry, target: HOST_TARGET, outdir: folder(), zip: false, pack: true, ...options };
-  if (!builds.has(key))
-    builds.set(
-      key,
-      build(settings, QUIET).then((built) => built.codePath),
+/** Runs `make` in whichever of the test processes asks first. The others wait for its result. */
+async function oncePerRun(key, make) {
+  const place = join(process.env.BUNSTRAP_TEST_SCRATCH, `once-${Bun.hash(key)}`);
+  const result = `${place}/result.json`;
+  const isFirst = attempt(() => mkdirSync(place) ?? true, false);
+  if (isFirst) {
+    const outcome = await make(`${place}/out`).then(
+      (value) => ({ value }),
+      ({ message }) => ({ message }),
     );
-  return builds.get(key);
+    writeFileSync(`${result}.new`, JSON.stringify(outcome));
+    renameSync(`${result}.new`, result);
+  }
+  while (!existsSync(result)) await Bun.sleep(20);
+  const { value, message } = JSON.parse(readFileSync(result, "utf8"));
+  if (message) throw new Error(message);
+  return value;
 }
 
-/** `use` picks a handler from a fixture that holds several. Without `build`, it runs on the shared Bun, which is quick. */
-export async function start(
-  name,
-  { use, env, transport, wrap = (command) => command, build = name ? { package: "shared" } : {}, ...options } = {},
-) {
-  const path = await executable(name, { ...build, transport });
+function sharedBunFor({ target = HOST_TARGET, bun, pack = true }) {
+  return oncePerRun(`Bun ${[target, bun ?? Bun.version, pack]}`, () => sharedBunFile({ target, bun, pack }, QUIET));
+}
+
+/** Builds once per run, as users get it: compiled and packed. A bare name is a fixture; null is the layer. */
+export function executable(name, { transport = "fetch", target = HOST_TARGET, pack = true, ...rest } = {}) {
+  if (name === null && transport === "fetch") return sharedBunFor({ target, pack, ...rest });
+  const entry = name === null ? undefined : resolve(ROOT, name.includes("/") ? "" : "test/fixtures", name);
+  const options = { entry, transport, target, pack, zip: false, ...rest };
+  return oncePerRun(JSON.stringify(options), async (outdir) => (await build({ outdir, ...options }, QUIET)).codePath);
+}
+
+/** By default it runs on the shared Bun, as a whole executable takes five times as long to build. */
+export async function commandOf(name, { transport, build = name ? { package: "shared" } : {} } = {}) {
   const emulated = build.target === "bun-linux-arm64" && process.arch !== "arm64";
-  const shared =
-    build.package === "shared" ? [await sharedBunFile({ target: HOST_TARGET, pack: true, ...build }, QUIET)] : [];
-  const command = wrap([...(emulated ? QEMU : []), ...shared, path]);
+  const shared = build.package === "shared" ? [await sharedBunFor(build)] : [];
+  return [...(emulated ? QEMU : []), ...shared, await executable(name, { ...build, transport })];
+}
+
+/** `use` picks a handler from a fixture that holds several. */
+export async function start(name, { use, env, transport, build, wrap = (command) => command, ...options } = {}) {
+  const command = await commandOf(name, { transport, build });
   return Sandbox.start({
-    command,
-    cwd: join(path, ".."),
+    command: wrap(command),
+    cwd: join(command.at(-1), ".."),
     initTimeoutMs: 60_000,
     env: { USE: use, ...env },
     ...options,

@@ -1,6 +1,6 @@
 /** Starts a runtime without a Sandbox, for tests of how it exits or of what stands between it and the API. */
-export function spawnRuntime(path, address, env = {}) {
-  const child = Bun.spawn([path], {
+export function spawnRuntime(command, address, env = {}) {
+  const child = Bun.spawn(command, {
     env: { AWS_LAMBDA_RUNTIME_API: address, ...env },
     stdout: "pipe",
     stderr: "inherit",

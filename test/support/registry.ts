@@ -24,20 +24,31 @@ async function tarball({ path, manifest }) {
   return Bun.gzipSync(readFileSync(`${cwd}/tar`), { level: 1, library: "libdeflate" });
 }
 
+function tarballOf(it) {
+  it.tarball ??= tarball(it);
+  return it.tarball;
+}
+
 /** An npm registry on loopback, with the packages that are installed here. */
 export function startRegistry() {
   const packages = [...packagesIn(PRISTINE), ...packagesIn(ROOT)];
   const server = serve(async (request) => {
     const [name, index] = decodeURIComponent(new URL(request.url).pathname.slice(1)).split("/-/");
-    if (index) {
-      const wanted = packages[Number.parseInt(index, 10)];
-      wanted.tarball ??= tarball(wanted);
-      return new Response(await wanted.tarball);
+    if (index) return new Response(await tarballOf(packages[Number.parseInt(index, 10)]));
+    const isYarn = /^yarn/.test(request.headers.get("user-agent"));
+    // Yarn fetches the Bun of every platform, and gives up if one is missing.
+    if (isYarn && name.startsWith("@oven/") && !packages.some(({ manifest }) => manifest.name === name)) {
+      const manifest = { name, version: Bun.version, os: ["none"] };
+      packages.push({ manifest, path: folder({ "package.json": JSON.stringify(manifest) }) });
     }
     const versions = {};
-    for (const [at, { manifest }] of packages.entries()) {
-      if (manifest.name === name)
-        versions[manifest.version] ??= { ...manifest, dist: { tarball: `${server.url}/${name}/-/${at}.tgz` } };
+    for (const [at, it] of packages.entries()) {
+      if (it.manifest.name !== name) continue;
+      const shasum = isYarn ? Bun.SHA1.hash(await tarballOf(it), "hex") : undefined;
+      versions[it.manifest.version] ??= {
+        ...it.manifest,
+        dist: { tarball: `${server.url}/${name}/-/${at}.tgz`, shasum },
+      };
     }
     const [latest] = Object.keys(versions);
     return Response.json({ name, versions, "dist-tags": { latest } }, { status: latest ? 200 : 404 });

@@ -1,6 +1,7 @@
 import { test } from "bun:test";
 import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { cliCommand } from "../../lib/tools/cli/pinned-bun.cjs";
 
 export const ROOT = join(import.meta.dir, "../..");
 
@@ -59,7 +60,8 @@ export async function must(command, options) {
   return stdout;
 }
 
-export const CLI = [process.execPath, join(ROOT, "lib/tools/cli/launcher.cjs")];
+/** As the launcher starts it. The tests of installs and of build.ts go through the launcher itself. */
+export const CLI = cliCommand();
 
 export const cli = (args, options) => run([...CLI, ...args], options);
 

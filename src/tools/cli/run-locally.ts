@@ -1,7 +1,7 @@
 // Sets a function up to run on this machine, for `invoke` and `dev`.
 
-import { LocalCode } from "../dev/local-code.js";
-import { LocalFunction } from "../emulator/local-function.js";
+import type { LocalCode } from "../dev/local-code.js";
+import type { LocalFunction } from "../emulator/local-function.js";
 import type { ProjectFlags, ProjectFunction } from "../project/functions.js";
 import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../project/settings.js";
 import { UserError } from "../user-error.js";
@@ -26,7 +26,15 @@ export interface Place {
 
 const INSPECTOR_PORT = 6499;
 
-export function runLocally(it: ProjectFunction, flags: LocalFlags, entry: string | undefined, place: Place): Local {
+export async function runLocally(
+  it: ProjectFunction,
+  flags: LocalFlags,
+  entry: string | undefined,
+  place: Place,
+): Promise<Local> {
+  // Other commands should not wait for these to load.
+  const { LocalCode } = await import("../dev/local-code.js");
+  const { LocalFunction } = await import("../emulator/local-function.js");
   const { settings } = it;
   if (entry && flags.command) throw new UserError("--command runs in place of an entry. Give only one of them");
   const command = entry ? undefined : settings.command;

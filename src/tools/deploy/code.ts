@@ -7,7 +7,6 @@ import { UserError } from "../user-error.js";
 import type { Deployment, Upload } from "./deployment.js";
 import type { Current } from "./function-state.js";
 import { type Host, planHost } from "./host.js";
-import { planImageUpload } from "./image-upload.js";
 import { ZipUpload } from "./zip-upload.js";
 
 export interface Code {
@@ -31,7 +30,7 @@ export async function buildCode(deployment: Deployment, current: Current | undef
     progress.warn(`${wanted.name} moves from arm64 to x86_64, as --target=node ships addons for x64. Check its layers`);
   return {
     upload: image
-      ? await planImageUpload(deployment, image)
+      ? await (await import("./image-upload.js")).planImageUpload(deployment, image)
       : new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
     architecture: isArm ? "arm64" : "x86_64",
     host: await planHost(deployment, options, built),

@@ -5,7 +5,7 @@ import { SHARED_BUN_BYTES } from "../build/artifacts/archives.js";
 import { UNZIPPED_LIMIT } from "../build/artifacts/zip.js";
 import type { Built } from "../build/build.js";
 import type { BuildOptions, Packaging } from "../build/options.js";
-import { Runtime } from "./custom-runtime.js";
+import type { Runtime } from "./custom-runtime.js";
 import type { Deployment, Step } from "./deployment.js";
 import type { Current } from "./function-state.js";
 import { isOurLayer, planSharedLayer } from "./layer.js";
@@ -43,6 +43,7 @@ export async function planHost(deployment: Deployment, options: BuildOptions, bu
       return { kind, steps: layer.steps, settings: () => ({ ...OS_ONLY, layer: layer.arn ?? "" }) };
     }
     case "runtime": {
+      const { Runtime } = await import("./custom-runtime.js");
       const runtime = await Runtime.lookUp(deployment, options);
       const settings = (): HostSettings => ({ ...OS_ONLY, Runtime: "custom", RuntimeConfig: runtime.config });
       return { kind, steps: await stepsFor(runtime, deployment), settings };

@@ -3,7 +3,6 @@
 import type { Progress } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { explain, Lambda } from "./aws.js";
-import { planRuntime } from "./custom-runtime-patch.js";
 import type { Deployment, Found, Wanted } from "./deployment.js";
 import { planFunction } from "./function.js";
 import { planLayer } from "./layer.js";
@@ -25,7 +24,11 @@ export interface Plan {
   run(signal?: AbortSignal, graceMs?: number): Promise<Deployed>;
 }
 
-const PLANNERS = { function: planFunction, layer: planLayer, runtime: planRuntime };
+const PLANNERS = {
+  function: planFunction,
+  layer: planLayer,
+  runtime: async (deployment: Deployment) => (await import("./custom-runtime-patch.js")).planRuntime(deployment),
+};
 
 /** Only reads from AWS. For a dry run, a look-up that fails counts as having found nothing. */
 export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Progress): Promise<Plan> {

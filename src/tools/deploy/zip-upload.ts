@@ -4,7 +4,6 @@ import type { FunctionCode } from "@aws-sdk/client-lambda";
 import { DIRECT_UPLOAD_LIMIT } from "../build/artifacts/zip.js";
 import { megabytes } from "../size.js";
 import { isRoleDelay } from "./aws.js";
-import { BucketRefused, putInBucket } from "./bucket.js";
 import type { Deployment, Step } from "./deployment.js";
 
 /** Below this size, sending a zip again is quicker than going through S3. */
@@ -52,11 +51,13 @@ export class ZipUpload {
   async #stage(): Promise<void> {
     this.#mayStage = false;
     const S3Key = `bunstrap/${this.#name}/${Buffer.from(this.sha256, "base64").toString("hex")}.zip`;
+    const { putInBucket } = await import("./bucket.js");
     this.#source = { S3Bucket: await putInBucket(this.#deployment, S3Key, this.#zip), S3Key };
   }
 
   /** A zip that fits a direct upload must not need permissions for S3. */
   async #stageIfAllowed(): Promise<boolean> {
+    const { BucketRefused } = await import("./bucket.js");
     try {
       await this.#stage();
       return true;

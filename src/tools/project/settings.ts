@@ -2,8 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import Type, { type Static } from "typebox";
-import { Errors } from "typebox/value";
+import { Errors, type XStatic } from "typebox/schema";
 import { attempt } from "../../runtime/errors.js";
 import { PACKAGINGS, TARGETS, TRANSPORTS } from "../build/options.js";
 import { UserError } from "../user-error.js";
@@ -13,45 +12,49 @@ import { readText } from "./text-file.js";
 export const DEFAULT_TIMEOUT_S = 30;
 export const DEFAULT_MEMORY_MB = 512;
 
-const Text = Type.String({ minLength: 1 });
+// Plain JSON Schema, as TypeBox's builders would add a tenth of a second to every command.
+const Text = { type: "string", minLength: 1 } as const;
+const Texts = { type: "array", items: Text } as const;
+const Table = { type: "object", additionalProperties: { type: "string" } } as const;
+const Switch = { type: "boolean" } as const;
 
 const Fields = {
   entry: Text,
-  target: Type.Enum(TARGETS),
+  target: { enum: TARGETS },
   outdir: Text,
   handler: Text,
-  transport: Type.Enum(TRANSPORTS),
-  stream: Type.Boolean(),
-  server: Type.Boolean(),
-  layer: Type.Boolean(),
-  include: Type.Array(Text),
-  external: Type.Array(Text),
-  bundle: Type.Array(Text),
-  fromLayer: Type.Array(Text),
-  define: Type.Record(Type.String(), Type.String()),
-  loader: Type.Record(Type.String(), Type.String()),
-  plugin: Type.Array(Text),
+  transport: { enum: TRANSPORTS },
+  stream: Switch,
+  server: Switch,
+  layer: Switch,
+  include: Texts,
+  external: Texts,
+  bundle: Texts,
+  fromLayer: Texts,
+  define: Table,
+  loader: Table,
+  plugin: Texts,
   tsconfig: Text,
-  zip: Type.Boolean(),
-  pack: Type.Boolean(),
-  package: Type.Enum(PACKAGINGS),
+  zip: Switch,
+  pack: Switch,
+  package: { enum: PACKAGINGS },
   base: Text,
   bun: Text,
-  snapStart: Type.Boolean(),
-  name: Type.String({ pattern: "^[\\w-]{1,64}$" }),
-  timeout: Type.Number({ exclusiveMinimum: 0, maximum: 86_400 }),
-  memory: Type.Integer({ minimum: 128 }),
-  env: Type.Record(Type.String(), Type.String()),
+  snapStart: Switch,
+  name: { type: "string", pattern: "^[\\w-]{1,64}$" },
+  timeout: { type: "number", exclusiveMinimum: 0, maximum: 86_400 },
+  memory: { type: "integer", minimum: 128 },
+  env: Table,
   envFile: Text,
-  port: Type.Integer({ minimum: 0, maximum: 65_534 }),
-  mode: Type.Enum(["browser", "terminal"]),
+  port: { type: "integer", minimum: 0, maximum: 65_534 },
+  mode: { enum: ["browser", "terminal"] },
   command: Text,
   region: Text,
   role: Text,
-  url: Type.Union([Type.Boolean(), Type.Enum(["iam", "public"])]),
+  url: { enum: [true, false, "iam", "public"] },
   bucket: Text,
-  alias: Type.String({ pattern: "^(?!\\d+$)[\\w-]{1,128}$" }),
-};
+  alias: { type: "string", pattern: "^(?!\\d+$)[\\w-]{1,128}$" },
+} as const;
 
 /** Where the schema's own words would not help. */
 const PROBLEMS: Readonly<Record<string, string>> = {
@@ -62,9 +65,9 @@ const PROBLEMS: Readonly<Record<string, string>> = {
   memory: "must be a whole number of megabytes, from 128 up",
 };
 
-const SettingsSchema = Type.Partial(Type.Object(Fields));
+const SettingsSchema = { type: "object", properties: Fields } as const;
 
-export type Settings = Static<typeof SettingsSchema>;
+export type Settings = XStatic<typeof SettingsSchema>;
 
 /** A stage, or the top level of the file. */
 export interface Level extends Settings {
@@ -142,7 +145,7 @@ function entriesOf(value: unknown, path: string): [string, unknown][] {
 }
 
 function check(settings: Settings, describe: (key: string) => string): void {
-  const [error] = Errors(SettingsSchema, settings);
+  const [, [error]] = Errors(SettingsSchema, settings);
   if (!error) return;
   const [, key = "", inner] = error.instancePath.split("/");
   if (inner !== undefined && !Array.isArray(Object(settings)[key]))
@@ -150,7 +153,6 @@ function check(settings: Settings, describe: (key: string) => string): void {
   const problem = error.keyword === "enum" ? `must be one of: ${error.params.allowedValues.join(", ")}` : error.message;
   const value: unknown = Object(settings)[key];
   const isQuoted =
-    typeof value === "string" &&
-    Errors(SettingsSchema, { [key]: attempt(() => JSON.parse(value), value) }).length === 0;
+    typeof value === "string" && Errors(SettingsSchema, { [key]: attempt(() => JSON.parse(value), value) })[0];
   throw new UserError(`${describe(key)} ${PROBLEMS[key] ?? problem}${isQuoted ? ". Write it without the quotes" : ""}`);
 }

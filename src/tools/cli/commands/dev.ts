@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { Command, Option } from "commander";
 import { attempt } from "../../../runtime/errors.js";
-import { type DevServer, startDevServer } from "../../dev/dev-server.js";
+import type { DevServer } from "../../dev/dev-server.js";
 import type { ServedFunction } from "../../dev/served.js";
 import { definesAndLoaders } from "../../project/defines-and-loaders.js";
 import { namedOrTypedEvent } from "../../project/events.js";
@@ -12,7 +12,7 @@ import { quote } from "../../shell.js";
 import { UserError } from "../../user-error.js";
 import { addLocalFlags } from "../flags.js";
 import { invokeAndPrint } from "../result-printer.js";
-import { type LocalFlags, runLocally } from "../run-locally.js";
+import { type Local, type LocalFlags, runLocally } from "../run-locally.js";
 import { labelled } from "../side-by-side.js";
 import { interrupted, note, paint, printError, progress } from "../terminal.js";
 
@@ -45,16 +45,18 @@ async function develop(
   void interrupted().then(closed.resolve);
   const { settings } = functions[0] as ProjectFunction;
   await using cleanup = new AsyncDisposableStack();
-  const locals = functions.map((it, index) => {
+  const locals: (Local & { readonly it: ProjectFunction })[] = [];
+  for (const [index, it] of functions.entries()) {
     const place = { index, showsKey: functions.length > 1, waitsForDebugger: false };
-    return { it, ...cleanup.use(runLocally(it, flags, entry, place)) };
-  });
+    locals.push({ it, ...cleanup.use(await runLocally(it, flags, entry, place)) });
+  }
   const hosted = locals.map(({ it: { key, name, settings }, running }) => ({
     key,
     name,
     invoker: running,
     hasUrl: key === undefined || Boolean(settings.url),
   }));
+  const { startDevServer } = await import("../../dev/dev-server.js");
   const server = cleanup.use(
     startDevServer(hosted, { port: settings.port ?? DEFAULT_PORT, onClose: closed.resolve, warn: progress.warn }),
   );

@@ -45,7 +45,7 @@ async function invokeHere(entry: string | undefined, flags: Flags): Promise<bool
   const it = chooseOne(flags, entry);
   const event = await readEvent(flags);
   const stop = interrupted().then(() => false);
-  await using local = runLocally(it, flags, entry, { index: 0, showsKey: false, waitsForDebugger: true });
+  await using local = await runLocally(it, flags, entry, { index: 0, showsKey: false, waitsForDebugger: true });
   const built = await local.running.refresh();
   if (built instanceof Error) throw built;
   return await Promise.race([invokeAndPrint(local.running, event), stop]);
