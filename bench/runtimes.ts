@@ -56,6 +56,7 @@ const BUILDERS = {
   "bunstrap image": onSharedBun("image"),
   "bunstrap socket": bunstrap({ transport: "socket" }),
   "bunstrap --no-pack": bunstrap({ pack: false }),
+  "bunstrap untuned": bunstrap({}),
   "plain Bun": plainBun,
   "Node 24": node,
 };
@@ -68,10 +69,10 @@ export const PEER: Runtime = "Node 24";
 /** Packaging changes only the start, so these are left out of the long runs. */
 export const START_ONLY: readonly Runtime[] = ["bunstrap shared", "bunstrap image", "bunstrap --no-pack"];
 
-export function runtimesFor({ handler, timesStart, env }: Workload): readonly Runtime[] {
+export function runtimesFor({ name, handler, timesStart }: Workload): readonly Runtime[] {
   if (!handler) return ["bunstrap", "bunstrap socket"];
-  if (env?.BUNSTRAP_SDK_TUNING) return ["bunstrap", PEER];
-  return RUNTIMES.filter((runtime) => timesStart || !START_ONLY.includes(runtime));
+  const all = RUNTIMES.filter((runtime) => timesStart || !START_ONLY.includes(runtime));
+  return name === "dynamo" ? all : all.filter((runtime) => runtime !== "bunstrap untuned");
 }
 
 const commands = new Map<string, string[]>();
@@ -80,7 +81,8 @@ export async function prepare(workload: Workload, runtime: Runtime, scratch: str
   const cwd = join(scratch, Bun.hash(`${runtime} ${workload.entry}`).toString(36));
   mkdirSync(cwd, { recursive: true });
   const trust = workload.callsOut && { NODE_EXTRA_CA_CERTS: mock.authority };
-  const env = { ...localAws(mock.origin), ...trust, ...workload.env, _HANDLER: "index.handler" };
+  const tuning = runtime === "bunstrap untuned" && { BUNSTRAP_SDK_TUNING: "off" };
+  const env = { ...localAws(mock.origin), ...trust, ...tuning, ...workload.env, _HANDLER: "index.handler" };
   const command = commands.get(cwd) ?? (await BUILDERS[runtime](workload, cwd));
   commands.set(cwd, command);
   return { command, cwd, env };

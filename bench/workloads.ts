@@ -58,8 +58,6 @@ async function api(): Promise<Workload> {
   };
 }
 
-const DYNAMO = realWork("dynamo", { name: "Ada" }, "42.5", 1000);
-
 export const WORKLOADS: readonly Workload[] = [
   { ...SMALL, name: "echo", entry: ECHO, handler: ECHO },
   {
@@ -81,8 +79,7 @@ export const WORKLOADS: readonly Workload[] = [
   // Fastify cannot be bundled, so this one runs from compiled modules.
   { ...realWork("fastify", functionUrlEvent("/hello/Ada"), "Hello, Ada!", 2000), callsOut: false },
   ...["fetch", "routes", "server"].map(ping),
-  DYNAMO,
-  { ...DYNAMO, name: "dynamo-untuned", env: { BUNSTRAP_SDK_TUNING: "off" } },
+  realWork("dynamo", { name: "Ada" }, "42.5", 1000),
   realWork("sqs", queueEvent(5), '{"batchItemFailures":[]}', 300),
   await api(),
   // A parser's speed depends on the shape: "text" has 1 KB strings, as a queue's batch does, and "dense" has none.

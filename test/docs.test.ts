@@ -1,5 +1,5 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { executable } from "./support/lambda.js";
 import { HANG_MS, ROOT, run } from "./support/tools.js";
@@ -26,7 +26,7 @@ test("every sample compiles, and those that are tests pass", async () => {
   expect(files.length).toBeGreaterThan(10);
   expect(await typeErrors(files)).toBe("");
 
-  await executable("examples/hello/index.ts", { outdir: `${cwd}/dist` });
+  symlinkSync(dirname(await executable("examples/hello/index.ts")), `${cwd}/dist`);
   expect(await run([process.execPath, "test"], { cwd })).toMatchObject({
     code: 0,
     stderr: expect.stringContaining("3 pass"),

@@ -14,7 +14,8 @@ for (const transport of TRANSPORTS) {
     it(`hello answers on ${target} over ${transport}`, async () => {
       await using lambda = await start("examples/hello/index.ts", {
         transport,
-        build: target.endsWith(process.arch) ? {} : { target },
+        // One whole executable for each architecture is enough.
+        build: { target, ...(transport === "socket" && { package: "shared" }) },
       });
       expect((await lambda.invoke({ name: "" })).error).toMatchObject({
         errorType: "ValidationError",

@@ -1,6 +1,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
+import { executable } from "../support/lambda.js";
 import { cli, folder, HANG_MS, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -29,20 +30,26 @@ for (const target of ["bun-linux-x64", "bun-linux-arm64"]) {
 }
 
 test("the same input gives the same bytes, in any folder, time zone and environment", async () => {
-  const zipOf = async (env) => {
+  const hashOf = async (file, flag, env) => {
     const cwd = folder({
       "index.ts": "export const handler = async () => [process.env.NODE_ENV, process.env.SECRET, __dirname];",
     });
-    await cli(["build"], { cwd, env });
-    return hash(`${cwd}/dist/function.zip`);
+    await cli(["build", flag], { cwd, env });
+    return hash(`${cwd}/dist/${file}`);
   };
-  expect(await zipOf({ TZ: "Asia/Tokyo", NODE_ENV: "production", SECRET: "a" })).toBe(
-    await zipOf({ TZ: "UTC", SECRET: "b" }),
-  );
+  const [one, other] = [
+    { TZ: "Asia/Tokyo", NODE_ENV: "production", SECRET: "a" },
+    { TZ: "UTC", SECRET: "b" },
+  ];
+  for (const built of [
+    ["bootstrap", "--no-zip"],
+    ["function.zip", "--package=shared"],
+  ])
+    expect(await hashOf(...built, one)).toBe(await hashOf(...built, other));
 });
 
 test("settings come from package.json, a flag wins, and the result explains itself outside Lambda", async () => {
-  const bunstrap = { entry: "main.ts", handler: "first", outdir: "out", zip: false };
+  const bunstrap = { entry: "main.ts", handler: "first", outdir: "out", zip: false, package: "shared" };
   const cwd = folder({
     "package.json": JSON.stringify({ bunstrap }),
     "main.ts": "export const first = () => 1, second = () => 2;",
@@ -51,7 +58,7 @@ test("settings come from package.json, a flag wins, and the result explains itse
   expect(existsSync(`${cwd}/out/function.zip`)).toBeFalse();
   await using lambda = await Sandbox.start({ command: `${cwd}/out/bootstrap` });
   expect((await lambda.invoke()).json()).toBe(2);
-  expect(await run([`${cwd}/out/bootstrap`])).toMatchObject({
+  expect(await run([await executable("examples/hello/index.ts")])).toMatchObject({
     code: 1,
     stderr: expect.stringMatching(/AWS Lambda[\s\S]*bunstrap invoke/),
   });

@@ -1,10 +1,11 @@
-// Each function here runs from its zip, unpacked far from the project.
+// Each function here runs far from its project.
 
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync, renameSync, rmSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
+import { executable } from "../support/lambda.js";
 import { startRegistry } from "../support/registry.js";
-import { cli, folder, HANG_MS, QEMU, ROOT, run, testWith } from "../support/tools.js";
+import { CLI, cli, folder, HANG_MS, must, QEMU, ROOT, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
@@ -51,10 +52,11 @@ testWith("unzip")("included and embedded files, workers, child processes and ext
     ...nested("node_modules/shared", "1.0.0", "module.exports = 1;"),
     ...nested("node_modules/inner/node_modules/shared", "2.0.0", "module.exports = 2;"),
   });
-  const task = await unzipped(
-    ["--include=src/*.txt", "--include=src/work.ts", "--include=src/plugin.ts", "--include=views", "--external=outer"],
-    project,
-  );
+  const includes = ["src/*.txt", "src/work.ts", "src/plugin.ts", "views"].map((it) => `--include=${it}`);
+  // Zipping a whole Bun takes seconds, so the zip is that of a shared build, and the executable is put in afterwards.
+  await must([...CLI, "build", ...includes, "--external=outer", "--no-zip", "--outdir=single"], { cwd: project });
+  const task = await unzipped([...includes, "--external=outer", "--package=shared"], project);
+  renameSync(`${project}/single/bootstrap`, `${task}/bootstrap`);
   rmSync(project, { recursive: true });
   await using lambda = await Sandbox.start({ command: `${task}/bootstrap` });
   expect((await lambda.invoke()).json()).toEqual({
@@ -71,17 +73,20 @@ for (const [arch, prefix] of [
   ["x64", []],
   ["arm64", QEMU],
 ]) {
-  testWith("unzip", ...(prefix.length > 0 ? [QEMU[0], `${QEMU[2]}/lib/libstdc++.so.6`] : []))(
+  testWith(...(prefix.length > 0 ? [QEMU[0], `${QEMU[2]}/lib/libstdc++.so.6`] : []))(
     `sharp works on ${arch}, with only that architecture's binaries`,
     async () => {
-      const task = await unzipped(["test/fixtures/sharp.ts", `--target=bun-linux-${arch}`], ROOT);
+      const task = folder();
+      await using registry = startRegistry();
+      const flags = [`--target=bun-linux-${arch}`, "--package=shared", "--no-zip", `--outdir=${task}`];
+      await must([...CLI, "build", "test/fixtures/sharp.ts", ...flags], { env: registry.env });
       expect(
         readdirSync(`${task}/node_modules/@img`)
           .filter((name) => name.startsWith("sharp"))
           .sort(),
       ).toEqual([`sharp-libvips-linux-${arch}`, `sharp-linux-${arch}`]);
       await using lambda = await Sandbox.start({
-        command: [...prefix, `${task}/bootstrap`],
+        command: [...prefix, await executable(null, { target: `bun-linux-${arch}` }), `${task}/bootstrap`],
         cwd: task,
         initTimeoutMs: 60_000,
       });

@@ -15,6 +15,9 @@ setDefaultTimeout(HANG_MS);
 
 const LOADERS = { x64: "/lib64/ld-linux-x86-64.so.2", arm64: "/usr/aarch64-linux-gnu/lib/ld-linux-aarch64.so.1" };
 
+/** The first page holds the ELF headers, which packing changes. */
+const skip = ({ offset }) => (offset === 0 ? PAGE : 0);
+
 test("there are profiles for the pinned Bun, and for the others that are tested", () => {
   expect(profiledBuns()).toEqual([manifest.dependencies.bun, ...OTHER_BUNS].sort(Bun.semver.order));
 });
@@ -36,13 +39,18 @@ describe.each([
   const target = `bun-linux-${arch}`;
   const needs = (...tools) => testWith(...emulator.slice(0, 1), ...tools);
 
-  /** What a process holds in Bun's read-only segments, and what it should hold. */
-  async function memoryOf(pack, prefix = emulator, packaging = "single") {
+  let original;
+  async function readOriginal() {
     const file = readFileSync(await executable("memory.ts", { target, pack: false }));
     const segments = readElf(file).segments.filter(({ type, flags }) => type === PT_LOAD && !(flags & PF_W));
-    // The first page holds the ELF headers, which packing changes.
-    const skip = ({ offset }) => (offset === 0 ? PAGE : 0);
     const expected = segments.map((it) => Bun.hash.crc32(file.subarray(it.offset + skip(it), it.offset + it.fileSize)));
+    return { segments, expected };
+  }
+
+  /** What a process holds in Bun's read-only segments, and what it should hold. */
+  async function memoryOf(pack, prefix = emulator, packaging = "single") {
+    original ??= readOriginal();
+    const { segments, expected } = await original;
     const path = await executable("memory.ts", { target, pack, ...(packaging === "shared" && { package: packaging }) });
     await using lambda = await Sandbox.start({ command: [...prefix, path], cwd: dirname(path), initTimeoutMs: 60_000 });
     const outcome = await lambda.invoke(segments.map((it) => [it.address + skip(it), it.fileSize - skip(it)]));
@@ -73,8 +81,9 @@ describe.each([
   });
 
   needs().each(["zip", "image"])("so does the shared Bun of a %s", async (home) => {
-    const bun = `${folder()}/bun`;
-    writeFileSync(bun, await sharedBun(home, { target, pack: true }, { step() {}, warn() {} }), { mode: 0o755 });
+    const bun = home === "zip" ? await executable(null, { target }) : `${folder()}/bun`;
+    if (home === "image")
+      writeFileSync(bun, await sharedBun(home, { target, pack: true }, { step() {}, warn() {} }), { mode: 0o755 });
     expect(await memoryOf(true, [...emulator, bun], "shared")).toEqual(await memoryOf(false));
   });
 

@@ -28,8 +28,6 @@ test("a first deploy makes a role and waits for it; later ones change only what 
   };
   expect(aws.functions.orders).toMatchObject({ ...created, CodeSha256: zipHash() });
 
-  expect(await deploy()).toMatchObject({ code: 0, writes: [], stdout: expect.stringContaining("up to date") });
-
   Object.assign(aws.functions.orders, { Timeout: 7, Environment: { Variables: { KEY: "hunter2", BY_HAND: "1" } } });
   writeFileSync(`${cwd}/index.ts`, "export const handler = async () => 2;");
   const { writes, stdout, stderr } = await deploy(["--memory=1024", "--env=KEY=hunter3"]);
@@ -55,6 +53,7 @@ test("--bucket is used as it is", async () => {
   aws.buckets.mine = { objects: {} };
   expect((await deploy([...QUICK, "--bucket=mine"])).writes).toEqual(["PutObject", "CreateFunction"]);
   expect(aws.functions.orders).toMatchObject({ Runtime: "nodejs24.x", Handler: "index.handler" });
+  expect(await deploy(QUICK)).toMatchObject({ code: 0, writes: [], stdout: expect.stringContaining("up to date") });
 });
 
 test("a Function URL has IAM auth until public is asked for, and can be closed again", async () => {

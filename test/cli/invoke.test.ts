@@ -148,7 +148,7 @@ test.each([
 test("--command runs an executable in its own folder, and the layer in the project", async () => {
   const cwd = folder({ "index.ts": "export const handler = () => process.cwd();" });
   const hosted = async (...args) => JSON.parse((await cli(["invoke", "--data={}", ...args], { cwd })).stdout);
-  const compiled = await executable(`${cwd}/index.ts`);
+  const compiled = await executable(`${cwd}/index.ts`, { package: "shared" });
   expect(await hosted(`--command=${compiled}`)).toBe(dirname(compiled));
   expect(await hosted(`--command=${await executable(null)}`, "--handler=index.handler")).toBe(cwd);
 });

@@ -1,5 +1,5 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { cpSync, readdirSync, readFileSync, symcpSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { executable, invokeOnce } from "../support/lambda.js";
 import { folder, HANG_MS, ROOT, serve, testWith } from "../support/tools.js";
@@ -95,7 +95,7 @@ test("finds the packages of other layers", async () => {
 
 test("runs Express through serverless-http", async () => {
   const cwd = folder({ "index.cjs": 'exports.handler = require("serverless-http")(require("express")());' });
-  symcpSync(`${ROOT}/node_modules`, `${cwd}/node_modules`);
+  symlinkSync(`${ROOT}/node_modules`, `${cwd}/node_modules`);
   const event = { httpMethod: "GET", path: "/", requestContext: { identity: {} } };
   expect((await call("index.handler", event, { cwd })).json().statusCode).toBe(404);
 });

@@ -3,10 +3,11 @@
 
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import { mockAws } from "../support/aws.js";
 import { putFunction } from "../support/deploy.js";
-import { invokeOnce } from "../support/lambda.js";
+import { executable, invokeOnce } from "../support/lambda.js";
 import { CLI, cli, dummyAws, folder, HANG_MS, must, ROOT, run, serve } from "../support/tools.js";
 import { typeErrors } from "../support/tsc.js";
 import FLAGS from "./0.1.0/flags.json";
@@ -67,8 +68,8 @@ test("examples/gzip answers as it did", async () => {
 });
 
 test("the tests in its docs pass, on a default build", async () => {
-  const cwd = folder({ "index.ts": readFileSync(`${RELEASE}/examples/hello.ts`) });
-  await must([...CLI, "build", "--no-zip"], { cwd });
+  const cwd = folder();
+  symlinkSync(dirname(await executable("examples/hello/index.ts")), `${cwd}/dist`);
   const { code, stderr } = await run(
     [
       process.execPath,

@@ -2,7 +2,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { OTHER_BUNS } from "../support/downloads.js";
-import { executable, start } from "../support/lambda.js";
+import { commandOf, start } from "../support/lambda.js";
 import { folder, HANG_MS, must, ROOT, run, serve, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -12,7 +12,7 @@ async function sharedSources(bun, env) {
   const LD_PRELOAD = `${folder()}/clone.so`;
   await must(["cc", "-shared", "-fPIC", "-o", LD_PRELOAD, `${ROOT}/test/fixtures/clone.c`]);
   await using api = serve(() => new Response(""));
-  const { stdout } = await run([await executable("clones.ts", { bun, pack: false })], {
+  const { stdout } = await run(await commandOf("clones.ts", { build: { bun, package: "shared" } }), {
     env: {
       LD_PRELOAD,
       AWS_LAMBDA_RUNTIME_API: new URL(api.url).host,

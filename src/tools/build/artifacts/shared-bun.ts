@@ -27,14 +27,12 @@ export function cachedWithBun(
   return cachedBytes(entryName(form, options), make);
 }
 
-export function sharedBun(home: "zip" | "image", options: SharedBunOptions, progress: Progress): Promise<Buffer> {
-  return cachedWithBun(home, options, async () => {
-    progress.step("Preparing the shared Bun, once");
-    using scratch = scratchFolder("bun");
-    const { bun, target } = options;
-    await runCompiler({ options: { entry: undefined, bun }, target, scratch: scratch.path }, progress);
-    return sharedExecutable(readFileSync(join(scratch.path, "bootstrap")), home, options);
-  });
+export async function sharedBun(home: "zip" | "image", options: SharedBunOptions, progress: Progress): Promise<Buffer> {
+  progress.step("Preparing the shared Bun, once");
+  using scratch = scratchFolder("bun");
+  const { bun, target } = options;
+  await runCompiler({ options: { entry: undefined, bun }, target, scratch: scratch.path }, progress);
+  return sharedExecutable(readFileSync(join(scratch.path, "bootstrap")), home, options);
 }
 
 /** The path of an executable. */
