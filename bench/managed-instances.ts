@@ -22,7 +22,6 @@ export const BUSY: Workload = {
 };
 
 async function elapsed(lambda: Sandbox, callers: number): Promise<number> {
-  await lambda.api.polling(CALLS);
   const started = performance.now();
   const caller = async (): Promise<void> => {
     for (let call = 0; call < CALLS / callers; call++) {
@@ -40,7 +39,8 @@ export async function managedTable(programs: ReadonlyMap<Runtime, Program>, roun
     for (const [runtime, program] of programs) {
       await using lambda = await Sandbox.start({ ...program, concurrency: CALLS, memoryMB: 4096 });
       await lambda.invoke();
-      // Not recorded: it warms each worker's JIT.
+      // Not recorded: it lets all workers start, and warms their JIT.
+      await Bun.sleep(1000);
       await elapsed(lambda, CALLS);
       for (let time = 0; time < TIMES_PER_ROUND; time++)
         ratios.get(runtime)?.push((await elapsed(lambda, CALLS)) / (await elapsed(lambda, 1)));
