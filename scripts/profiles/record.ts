@@ -10,7 +10,13 @@ import { sharedBun } from "../../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../../src/tools/build/build.js";
 import { readElf } from "../../src/tools/build/executable/elf.js";
 import { GROUP_NAMES, type GroupName } from "../../src/tools/build/executable/groups.js";
-import { formatPages, profiledBuns, profilePath } from "../../src/tools/build/executable/profile.js";
+import {
+  formatPages,
+  type Profile,
+  parsePages,
+  profiledBuns,
+  profilePath,
+} from "../../src/tools/build/executable/profile.js";
 import type { Architecture, BuildOptions } from "../../src/tools/build/options.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
@@ -31,10 +37,12 @@ const SAMPLES: Readonly<Record<GroupName, readonly string[]>> = {
   files: ["from-disk"],
   intl: ["intl"],
   jit: ["hot-loop"],
+  modules: ["sloppy", "compiled"],
 };
 
 const FLAGS: Readonly<Record<string, Partial<BuildOptions>>> = {
   bytes: { transport: "socket" },
+  compiled: { external: ["jsonc-parser", "aws4fetch"] },
   "from-disk": { include: [join(PACKAGE_ROOT, "LICENSE")] },
 };
 
@@ -54,7 +62,9 @@ const EMULATORS = {
 const command = new Command("bun run record-profiles")
   .argument("[versions...]", "of Bun (default: those that have profiles, and the pinned one)")
   .option("--arch <name>", "x64 or arm64 (default: both)")
+  .option("--group <name>", "record this group alone, and keep the others")
   .parse();
+const { arch, group: only } = command.opts<{ arch?: Architecture; group?: GroupName }>();
 const obstacle = ColdStorage.obstacle();
 if (obstacle) command.error(`Cannot record profiles: ${obstacle}`);
 
@@ -92,7 +102,12 @@ async function record(bun: string, architecture: Architecture): Promise<void> {
   const executable = await sharedBun("image", options, progress);
   using watch = await PageWatch.create(executable);
   const touched = new Map<GroupName, Set<number>>();
+  const kept = only && (JSON.parse(readFileSync(profilePath(bun, architecture), "utf8")) as Profile);
   for (const group of GROUP_NAMES) {
+    if (kept && group !== only) {
+      touched.set(group, new Set(parsePages(kept.groups[group])));
+      continue;
+    }
     for (const sample of SAMPLES[group]) {
       console.log(`Recording ${sample} on Bun ${bun} for ${architecture}`);
       const entry = join(import.meta.dir, "samples", `${sample}.ts`);
@@ -113,7 +128,6 @@ async function record(bun: string, architecture: Architecture): Promise<void> {
   writeFileSync(profilePath(bun, architecture), `${JSON.stringify(profile, null, 2)}\n`);
 }
 
-const { arch } = command.opts<{ arch?: Architecture }>();
 for (const bun of command.args.length > 0 ? command.args : new Set([...profiledBuns(), Bun.version])) {
   for (const architecture of arch ? [arch] : (["x64", "arm64"] as const)) await record(bun, architecture);
 }

@@ -87,6 +87,14 @@ test("a call that waited past its deadline is not run", async () => {
   expect(lambda.logs.join()).not.toContain("xxx");
 });
 
+test("a worker streams straight to Lambda, and its poll then opens again", async () => {
+  await using lambda = await workers("2", { fixture: "streams.ts", use: "raw", concurrency: 2 });
+  for (let call = 0; call < 3; call++) {
+    const outcome = await lambda.invoke({});
+    expect([outcome.streamed, outcome.text()]).toEqual([true, "first second"]);
+  }
+});
+
 test("long log lines of several workers stay whole, even through a pipe", async () => {
   const piped = (command) => ["sh", "-c", '"$@" | cat', "sh", ...command];
   await using lambda = await workers("3", { wrap: piped });

@@ -82,7 +82,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
     codeFolderOf(target, scratch),
     options.fromLayer ?? [],
   );
-  const groups = pageGroups(draft, packages.files.size > 0);
+  const groups = pageGroups(draft, { shipsPackages: packages.files.size > 0, hasScripts: !scripts.isEmpty });
   const switches = {
     ...runtimeSigns(draft, shipping, includedPaths),
     BUNSTRAP_FETCHES: groups.includes("fetch"),

@@ -6,7 +6,10 @@ import { packageName } from "../dependencies/installed.js";
 import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../executable/groups.js";
 import { isOfSdk } from "./known-sdk.js";
 
-export function pageGroups({ modules, followed }: Draft, shipsPackages: boolean): GroupName[] {
+export function pageGroups(
+  { modules, followed }: Draft,
+  { shipsPackages, hasScripts }: { shipsPackages: boolean; hasScripts: boolean },
+): GroupName[] {
   const packages = new Set([...modules.keys()].flatMap((path) => packageName(path) ?? []));
   packages.delete("typebox");
   // The SDK mentions everything and uses little of it, so its needs are known and not guessed.
@@ -21,6 +24,7 @@ export function pageGroups({ modules, followed }: Draft, shipsPackages: boolean)
     fetch: code.includes("loadSecrets"),
     s3: packages.has("@aws-sdk/client-s3"),
     files: shipsPackages,
+    modules: shipsPackages || hasScripts,
     sockets: shipsPackages,
   };
   const found = GROUP_NAMES.filter((name) => known[name] || (GROUPS[name] as Group).sign?.test(code));

@@ -10,7 +10,10 @@ export interface Group {
 
 const module = (names: string): string => `["'](node:)?(${names})["']`;
 
-/** In the order of the file. A function has one of the first two, and only the second takes more. */
+/**
+ * A function has either `plain` alone, or `libraries` and any of those after it. A code file names its groups by
+ * their positions here, so a new one goes at the end.
+ */
 export const GROUPS = {
   plain: { gap: 3 },
   libraries: { gap: 1, sign: /\b(fetch|Response|URL|crypto|Bun|awslambda)\b/ },
@@ -27,6 +30,7 @@ export const GROUPS = {
   files: { gap: 4 },
   intl: { gap: 4, sign: /\bIntl\.|\.(toLocale(Date|Time)?String|localeCompare)\(/ },
   jit: { gap: 32 },
+  modules: { gap: 4 },
 } as const satisfies Record<string, Group>;
 
 export type GroupName = keyof typeof GROUPS;

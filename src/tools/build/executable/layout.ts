@@ -4,7 +4,7 @@ import { type Elf, isLoadedReadOnly, type Segment } from "./elf.js";
 import { GROUP_NAMES, GROUPS, type GroupName, maskOf } from "./groups.js";
 import { PAGE, type Profile, parsePages } from "./profile.js";
 
-/** Neighbouring pages that are mapped together, with one system call. */
+/** Neighbouring pages that are mapped together, with one syspansOf call. */
 export interface Run {
   readonly segment: Segment;
   readonly address: number;
@@ -29,10 +29,10 @@ const READ_AHEAD = 320;
 export function runsOfAllGroups(elf: Elf, profile: Profile): Run[] {
   const movable = movableSpans(elf);
   const pages = (name: GroupName): Set<number> => new Set(parsePages(profile.groups[name]));
-  const stem = (name: GroupName, wanted: Set<number>): Span[] => joinPages(movable, wanted, GROUPS[name].gap);
-  const libraries = stem("libraries", pages("plain").union(pages("libraries")));
+  const spansOf = (name: GroupName, wanted: Set<number>): Span[] => joinPages(movable, wanted, GROUPS[name].gap);
+  const libraries = spansOf("libraries", pages("plain").union(pages("libraries")));
   const runs = [
-    ...stem("plain", pages("plain")).map((span) => toRun(span, true, ["plain"])),
+    ...spansOf("plain", pages("plain")).map((span) => toRun(span, true, ["plain"])),
     ...libraries.map((span) => toRun(span, true, ["libraries"])),
   ];
 
@@ -53,7 +53,7 @@ export function runsOfAllGroups(elf: Elf, profile: Profile): Run[] {
 /** The runs of these groups alone. Every start maps them all, so their old place can be left blank. */
 export function runsOfGroups(elf: Elf, profile: Profile, groups: readonly GroupName[]): Run[] {
   const chosen = runsOfAllGroups(elf, profile).filter((run) => (run.groups ?? 0) & maskOf(groups));
-  // Read-ahead around what stays would fetch unused code. Moved to the far end, it leaves only zeros.
+  // The kernel reads ahead around the parts that stay in place. With their neighbours moved too, it reads zeros there, not unused code.
   const movable = movableSpans(elf);
   const neighbours = [
     ...movable.slice(0, 1).map((span) => ({ ...span, end: span.start + 2 * READ_AHEAD })),
