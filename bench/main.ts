@@ -1,13 +1,9 @@
 // bun run bench [workload…]. docs/performance.md explains the method.
 
-import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { join } from "node:path";
 import { $ } from "bun";
 import { Command } from "commander";
-import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
-import { chart } from "./chart.js";
 import { amountRead, ColdStorage } from "./cold-storage.js";
 import { type Program, type Timing, time } from "./host.js";
 import { BUSY, managedTable } from "./managed-instances.js";
@@ -30,7 +26,7 @@ const ON_EXT4: readonly Runtime[] = [...ON_SQUASHFS, "bunstrap image"];
 const NAMES = [...WORKLOADS.map(({ name }) => name), BUSY.name, "rebuild"];
 
 const command = new Command("bun run bench")
-  .argument("[workloads...]", `some of: ${NAMES.join(", ")} (default: all, and draw the chart)`)
+  .argument("[workloads...]", `some of: ${NAMES.join(", ")} (default: all)`)
   .option("--rounds <count>", "how often each runtime takes its turn", Number, 5)
   .parse();
 const { rounds } = command.opts<{ rounds: number }>();
@@ -104,7 +100,7 @@ using scratch = scratchFolder("bench");
 await using mock = await startTlsMock();
 console.log(`Bun ${Bun.version}, ${cpus().length} cores of ${cpus()[0]?.model}, ${rounds} rounds.`);
 console.log("Each cell: median ±half the interquartile range (ratio to Node).\n");
-if (obstacle) console.error(`Skipping cold storage, chunks and the chart: ${obstacle}.\n`);
+if (obstacle) console.error(`Skipping cold storage and chunks: ${obstacle}.\n`);
 for (const workload of chosen) {
   const programs = new Map<Runtime, Program>();
   for (const runtime of runtimesFor(workload))
@@ -127,5 +123,3 @@ if (isChosen(BUSY.name)) {
 }
 if (isChosen("rebuild")) console.log(`${await rebuildTable()}\n`);
 console.log(targetTable(results));
-if (command.args.length === 0 && !obstacle)
-  writeFileSync(join(PACKAGE_ROOT, "docs/benchmark.svg"), chart(results, "hello"));
