@@ -86,6 +86,7 @@ export interface FileFinder {
     }): Promise<string[]>;
 }
 export interface Log {
+    notice(message: string): void;
     warning(message: string): void;
 }
 /** The framework's own plugin for layers. */

@@ -70,6 +70,7 @@ class BunstrapPlugin {
     }
     async #build(key, it) {
         const { serviceDir: cwd, service } = this.#framework;
+        this.#log.notice(`Building ${key} with bunstrap`);
         const { package: packaging = "single", bun = cli.defaultBun(cwd), runtimeArn, ...settings } = this.#settingsOf(it);
         const architecture = it.architecture ?? service.provider.architecture ?? "x86_64";
         const target = cli.targetOf(architecture);

@@ -70,6 +70,7 @@ export interface FileFinder {
 }
 
 export interface Log {
+  notice(message: string): void;
   warning(message: string): void;
 }
 

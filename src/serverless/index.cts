@@ -91,6 +91,7 @@ class BunstrapPlugin {
 
   async #build(key: string, it: FunctionDefinition): Promise<void> {
     const { serviceDir: cwd, service } = this.#framework;
+    this.#log.notice(`Building ${key} with bunstrap`);
     const { package: packaging = "single", bun = cli.defaultBun(cwd), runtimeArn, ...settings } = this.#settingsOf(it);
     const architecture = it.architecture ?? service.provider.architecture ?? "x86_64";
     const target = cli.targetOf(architecture);

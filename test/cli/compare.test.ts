@@ -13,7 +13,7 @@ withNode("a definition is timed on both sides with its saved events, and says wh
   const { stdout, stderr, code } = await cli(["compare", "--rounds=2"], { cwd: `${ROOT}/examples/hello` });
   expect([code, stderr]).toEqual([0, expect.stringContaining("Your handler really runs")]);
   for (const row of ["Start", "First call", "Warm call", "Peak memory"])
-    expect(stdout).toMatch(new RegExp(`^${row}( +[\\d.]+ (ms|MB) ±[\\d.]+){2} +no clear difference$`, "m"));
+    expect(stdout).toMatch(new RegExp(`^${row}( +[\\d.]+ (ms|MB) ±[\\d.]+){2} +too few rounds`, "m"));
   expect(stdout).toMatch(/Node [\d.]+: +one minified bundle\nbunstrap: +the executable[\s\S]*Every reply is the same/);
 });
 

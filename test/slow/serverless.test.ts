@@ -108,7 +108,9 @@ test("`deploy function` builds one function, and refuses one that is still on No
         provider: { remoteFunctionData: { Configuration: { Runtime } } },
       },
     };
-    await new Plugin(framework, { function: "plain" }, {}).hooks["before:deploy:function:packageFunction"]();
+    await new Plugin(framework, { function: "plain" }, { log: { notice() {} } }).hooks[
+      "before:deploy:function:packageFunction"
+    ]();
     return functions.plain;
   };
   expect(await deploy("custom")).toMatchObject({

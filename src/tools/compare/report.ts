@@ -1,7 +1,7 @@
 // A comparison as text.
 
 import { type Comparison, type Figures, type Finding, MEMORY, type Side } from "./comparison.js";
-import { differClearly, median, spread } from "./statistics.js";
+import { differClearly, FEWEST_ROUNDS, median, spread } from "./statistics.js";
 
 const SHOWN_DIFFERENCES = 8;
 const SHOWN_CHARACTERS = 160;
@@ -43,6 +43,7 @@ function cell(values: readonly number[], unit: string): string {
 }
 
 function verdict(own: readonly number[], theirs: readonly number[], unit: string): string {
+  if (own.length < FEWEST_ROUNDS) return `too few rounds to tell (it takes ${FEWEST_ROUNDS})`;
   const ratio = median(theirs) / median(own);
   if (!differClearly(own, theirs) || !(ratio > 0 && Number.isFinite(ratio))) return "no clear difference";
   const [better, worse] = unit === "ms" ? ["faster", "slower"] : ["less", "more"];

@@ -15,12 +15,15 @@ export function spread(values: readonly number[]): number {
   return (percentile(values, 75) - percentile(values, 25)) / 2 / median(values);
 }
 
+/** With fewer, even winning every round could be chance. */
+export const FEWEST_ROUNDS = 6;
+
 /** A gap below this share is not worth claiming, however steady it is. */
 const SMALLEST_GAP = 0.05;
 
 /**
  * Whether two series from the same rounds differ by more than noise: their spreads do not overlap, and one wins so
- * many rounds that tossing a coin would do so less than once in 20 tries. Fewer than six rounds never show that.
+ * many rounds that tossing a coin would do so less than once in 20 tries.
  */
 export function differClearly(a: readonly number[], b: readonly number[]): boolean {
   const [low, high] = median(a) < median(b) ? [a, b] : [b, a];

@@ -28,6 +28,8 @@ export function buildCommand(): Command {
       for (const [, built] of done) printSizes(built);
       const others = functions.length > 1 ? [`Built: ${listKeys(done.map(([it]) => it))}`] : [];
       if (problems.length > 0) throw new UserError([...problems, ...others].join("\n"));
+      // A folder of code at a place of its own is for another tool to deploy.
+      if (flags.zip === false && flags.outdir) return;
       printNextSteps(
         functions[0] as ProjectFunction,
         entry,
