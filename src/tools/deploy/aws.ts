@@ -7,6 +7,8 @@ const RETRY_FOR_MS = 120_000;
 const MAX_DELAY_MS = 2000;
 
 const SIGN_IN = "Sign in (aws login, or aws sso login), or set AWS_PROFILE or AWS_ACCESS_KEY_ID";
+const TOO_LARGE = /Unzipped size must be smaller|combined with layers exceeds/;
+
 const ADVICE: readonly [RegExp, string][] = [
   [/Region is missing/, "Name one with --region, or set AWS_REGION"],
   [
@@ -19,10 +21,7 @@ const ADVICE: readonly [RegExp, string][] = [
   [/PreconditionFailed/, "Someone else changed the function meanwhile. Deploy again"],
   [/Function not found/, "Check its name, and the region"],
   [/ServiceQuotaExceeded/, "Delete what is no longer used, or ask for a higher quota in the Service Quotas console"],
-  [
-    /Unzipped size must be smaller|combined with layers exceeds/,
-    "Ship less, remove a layer, or use --package=image under another --name",
-  ],
+  [TOO_LARGE, "Ship less, remove a layer, or use --package=image under another --name"],
   [/NoSuchBucket/, "Create it in the function's region, or leave out --bucket"],
   [/ECONN|ENOTFOUND|EAI_AGAIN|ETIMEDOUT|Timeout|Unable to connect/, "Check the network and the region, then try again"],
 ];
@@ -93,7 +92,7 @@ export function delayBefore(attempt: number): Promise<void> {
 }
 
 export function isTooLarge(error: unknown): boolean {
-  return /combined with layers exceeds|Unzipped size must be smaller/.test((error as Error).message);
+  return TOO_LARGE.test((error as Error).message);
 }
 
 export function isRoleDelay(error: unknown): boolean {

@@ -21,7 +21,7 @@ export function checkExport(
   const source = readSource(entry);
   const nodes = nodesOf(source, entry);
   const exports = exportsOf(entry);
-  const wanted = wantedExport(entry, handler);
+  const wanted = wantedExport(entry, nodes, handler);
   if (computesExports(nodes)) {
     if (startsServer(nodes) && !source.includes(wanted))
       progress.warn(`${basename(entry)} seems to start a server. If so, add --server`);
@@ -43,11 +43,11 @@ export function checkExport(
 }
 
 /** `a.b` is a nested export, unless `a` is the entry's own name. If it is another module's, the user meant another entry. */
-function wantedExport(entry: string, handler: string | undefined): string {
+function wantedExport(entry: string, nodes: readonly Visited[], handler: string | undefined): string {
   const [first = "handler", second] = handler?.split(".") ?? [];
   if (second === undefined || exportsOf(entry).includes(first)) return first;
   if (first === basename(entry).split(".")[0]) return second;
-  const isMentioned = nodesOf(readSource(entry), entry).some(([node]) => Object(node).name === first);
+  const isMentioned = nodes.some(([node]) => Object(node).name === first);
   const other = !isMentioned && moduleAt(join(dirname(entry), first));
   if (!other) return first;
   throw new UserError(

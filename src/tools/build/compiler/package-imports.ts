@@ -16,7 +16,7 @@ import {
   requires,
 } from "../dependencies/installed.js";
 import { isEsModule, kindOf, readSource } from "../dependencies/module-facts.js";
-import { INSTALLED_FILES, resolveAsNode } from "../dependencies/node-resolution.js";
+import { INSTALLED_FILES, resolveAsBun, resolveAsNode } from "../dependencies/node-resolution.js";
 import { placeAtTop } from "../dependencies/place.js";
 import { nodesOf } from "../syntax.js";
 import { forwardFile, forwardSpecifier, isForwarder, leadsToAwait } from "./forwarders.js";
@@ -67,7 +67,7 @@ export function packageResolution(isShipped: (found: Installed) => boolean, isFo
       const mayBeAbsent = importingPackage && !hasStandIn && !requires(importingPackage, name);
       return mayBeAbsent ? failWhenLoaded(request, seen) : undefined;
     }
-    const file = fileNodeWouldLoad(request) ?? (packageFolder(folder) ? undefined : locate(specifier, importer));
+    const file = fileNodeWouldLoad(request) ?? (packageFolder(folder) ? undefined : resolveAsBun(specifier, importer));
     const imported = { name, folder, importer, file, isResolvedOnly: how === "require-resolve" };
     if (folder !== importingPackage) seen.imports.push(imported);
     if (!imported.isResolvedOnly && !isShipped(imported)) return bundled(request, imported);
@@ -79,7 +79,7 @@ export function packageResolution(isShipped: (found: Installed) => boolean, isFo
     if (isOfSdk(name)) return found(file && fileInsteadOf(file));
     if (!file) {
       // The package is installed, but lacks this path.
-      return packageFolder(importer) && !locate(specifier, importer) ? failWhenLoaded(request, seen) : undefined;
+      return packageFolder(importer) && !resolveAsBun(specifier, importer) ? failWhenLoaded(request, seen) : undefined;
     }
     const inner = join(folder, specifier.slice(name.length));
     const mustOverrideBundler = BUN_STAND_INS.includes(specifier) || [folder, inner].some(bundlerMayPickOtherFile);
@@ -150,11 +150,6 @@ function reexports({ importer, specifier }: Request): boolean {
   return nodesOf(source, importer, ({ type }) => type === "Program").some(
     ([node]) => node.type === "ExportAllDeclaration" && node.source.value === specifier,
   );
-}
-
-/** Bun also finds TypeScript by a path that ends in `.js`, or has no extension. */
-function locate(specifier: string, importer: string): string | undefined {
-  return attempt(() => Bun.resolveSync(specifier, dirname(importer)), undefined);
 }
 
 /** Whether `import` and `require` load one and the same CommonJS file. */

@@ -15,8 +15,10 @@ export function stubSloppyModules(draft: Draft, recipe: Recipe, scripts: Scripts
   const stubs = new Map<string, string>();
   for (const path of draft.modules.keys()) {
     // A plugin's module may have no file.
-    if (!/\.c?js$/.test(path) || !existsSync(path) || asksForStrictMode(readSource(path)) || isEsModule(path)) continue;
-    const source = amendOwnModule(readSource(path), path, recipe);
+    if (!/\.c?js$/.test(path) || !existsSync(path)) continue;
+    const original = readSource(path);
+    if (asksForStrictMode(original) || isEsModule(path)) continue;
+    const source = amendOwnModule(original, path, recipe);
     const script = { source, label: withSlashes(relative(".", path)) };
     const index = scripts.add(script);
     if (index === undefined) continue;

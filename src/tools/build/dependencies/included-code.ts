@@ -2,6 +2,7 @@
 
 import { isBuiltin } from "node:module";
 import { dirname, join, relative } from "node:path";
+import { withSlashes } from "../folders.js";
 import type { PackageImport } from "./draft.js";
 import { findPackage, isCode, packageFolder, packageOfSpecifier } from "./installed.js";
 import { factsOf, importsOf } from "./module-facts.js";
@@ -39,7 +40,7 @@ export function followIncluded(included: TaskFiles, output?: string): IncludedCo
       if (folder && file) imports.push({ name: packageName, folder, file, importer, isResolvedOnly: false });
       if ((folder && file) || isBuiltin(specifier)) serverModules.add(name);
       if (!file || !isPath(specifier) || isComplete) continue;
-      const place = join(dirname(name), relative(dirname(importer), file)).replaceAll("\\", "/");
+      const place = withSlashes(join(dirname(name), relative(dirname(importer), file)));
       if (!place.startsWith("../")) files.set(place, files.get(place) ?? file);
       else
         problems.push(

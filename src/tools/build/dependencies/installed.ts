@@ -157,3 +157,8 @@ export function requires(folder: string, name: string): boolean {
   const { dependencies = {}, optionalDependencies = {} } = readManifest(folder);
   return name in dependencies && !(name in optionalDependencies);
 }
+
+/** The folder that holds the outermost node_modules on a path. */
+export function installRootOf(path: string): string | undefined {
+  return /^.*?(?=[\\/]node_modules[\\/])/.exec(path)?.[0];
+}

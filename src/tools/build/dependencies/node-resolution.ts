@@ -78,3 +78,8 @@ function fileOrFolder(path: string, isFolder: boolean, tree: FileTree): string |
   const mains = typeof main === "string" ? [...asFile(join(path, main)), ...asIndex(join(path, main))] : [];
   return firstOf([...mains, ...asIndex(path)]);
 }
+
+/** Unlike Node, Bun also finds TypeScript by a path that ends in `.js`, or has no extension. */
+export function resolveAsBun(specifier: string, importer: string): string | undefined {
+  return attempt(() => Bun.resolveSync(specifier, dirname(importer)), undefined);
+}

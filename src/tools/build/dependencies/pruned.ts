@@ -3,13 +3,13 @@
 
 import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { filesOf, findPackage, packagesIn, readManifest, remembered } from "./installed.js";
+import { filesOf, findPackage, installRootOf, packagesIn, readManifest, remembered } from "./installed.js";
 
 const MOST_KEPT = 0.75;
 
 /** The folder that holds the pruned node_modules in which a package lies, if it lies in one. */
 export function prunedRootOf(packageFolder: string): string | undefined {
-  const root = /^.*?(?=[\\/]node_modules[\\/])/.exec(packageFolder)?.[0];
+  const root = installRootOf(packageFolder);
   return root && hasPrunedPackages(root) ? root : undefined;
 }
 

@@ -16,6 +16,7 @@ import {
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
+import { withSlashes } from "../folders.js";
 
 /** From a path in the task root, with forward slashes, to the file that goes there. */
 export type TaskFiles = Map<string, string>;
@@ -35,7 +36,7 @@ export function includedFiles(patterns: readonly string[], entry: string | undef
     const [from, to] = sourceAndPlace(pattern);
     for (const source of matchesOf(from, outdir)) {
       const base = bases.find((base) => isInside(base, source)) ?? folderOf(from);
-      const name = (to === undefined ? relative(base, source) : placeOf(source, from, to)).replaceAll("\\", "/");
+      const name = withSlashes(to === undefined ? relative(base, source) : placeOf(source, from, to));
       if (name.startsWith("../") || isAbsolute(name))
         throw new UserError(`--include ${pattern} would put a file outside the task root. Give a path from there`);
       if (RESERVED.includes(name) || (files.get(name) ?? source) !== source)

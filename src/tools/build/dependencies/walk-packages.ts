@@ -12,13 +12,14 @@ import {
   filesOf,
   findPackage,
   type Installed,
+  installRootOf,
   isCode,
   packageFolder,
   packageOfSpecifier,
   readManifest,
 } from "./installed.js";
 import { factsOf, type Import } from "./module-facts.js";
-import { INSTALLED_FILES, isPath, resolveAsNode } from "./node-resolution.js";
+import { INSTALLED_FILES, isPath, resolveAsBun, resolveAsNode } from "./node-resolution.js";
 import { isPlatformPackage, suits } from "./platforms.js";
 import { prunedRootOf } from "./pruned.js";
 import { isInside } from "./task-files.js";
@@ -60,11 +61,8 @@ export function resolveInstalled({ specifier, kind }: Import, importer: string):
   if (isBuiltin(specifier) && !BUN_STAND_INS.includes(specifier)) return undefined;
   const found = resolveAsNode(specifier, importer, kind, INSTALLED_FILES);
   if (found || packageFolder(importer)) return found;
-  try {
-    return INSTALLED_FILES.file(Bun.resolveSync(specifier, dirname(importer)));
-  } catch {
-    return undefined;
-  }
+  const file = resolveAsBun(specifier, importer);
+  return file && INSTALLED_FILES.file(file);
 }
 
 export function entriesOfPackage({ name, folder }: Installed): string[] {
@@ -192,7 +190,7 @@ function promisedBy(folder: string): string[] {
 
 /** False only if the dependency lies in a node_modules further up, and so belongs to an outer project. */
 function isInstalledWith(dependency: Installed, user: string): boolean {
-  const [own, other] = [user, dependency.folder].map((folder) => /^.*?(?=[\\/]node_modules[\\/])/.exec(folder)?.[0]);
+  const [own, other] = [user, dependency.folder].map(installRootOf);
   return !own || !other || own === other || !isInside(other, own);
 }
 

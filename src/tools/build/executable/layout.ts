@@ -4,7 +4,7 @@ import { type Elf, isLoadedReadOnly, type Segment } from "./elf.js";
 import { GROUP_NAMES, GROUPS, type GroupName, maskOf } from "./groups.js";
 import { PAGE, type Profile, parsePages } from "./profile.js";
 
-/** Neighbouring pages that are mapped together, with one syspansOf call. */
+/** Neighbouring pages that are mapped together, with one system call. */
 export interface Run {
   readonly segment: Segment;
   readonly address: number;

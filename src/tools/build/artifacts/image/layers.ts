@@ -26,8 +26,14 @@ export async function layerOf(what: string, files: readonly ZipEntry[]): Promise
 /** The shared Bun at an absolute `path`. */
 export async function bunLayer(path: string, options: SharedBunOptions, progress: Progress): Promise<Layer> {
   const form = `image${path.replaceAll("/", "-")}`;
-  const archive = async (): Promise<Uint8Array> =>
-    tar([{ name: path.slice(1), content: await sharedBun("image", options, progress), executable: true }]);
+  // Either cache entry may be missing, and making the archive takes seconds.
+  let made: Uint8Array | undefined;
+  const archive = async (): Promise<Uint8Array> => {
+    made ??= await tar([
+      { name: path.slice(1), content: await sharedBun("image", options, progress), executable: true },
+    ]);
+    return made;
+  };
   const compressed = await cachedWithBun(`${form}-layer`, options, async () => gzip(await archive()));
   const diffId = await cachedWithBun(`${form}-id`, options, async () => Buffer.from(digestOf(await archive())));
   return { what: "Bun", blob: blobOf(MEDIA.layer, compressed), diffId: diffId.toString() };
