@@ -5,18 +5,24 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Sandbox } from "bunstrap/testing";
+import { runtimeAlias } from "../../src/tools/build/artifacts/runtime-alias.js";
 import { mockAws } from "../support/aws.js";
 import { putFunction } from "../support/deploy.js";
 import { executable, invokeOnce } from "../support/lambda.js";
+import { resultOf } from "../support/projects.js";
 import { CLI, cli, dummyAws, folder, HANG_MS, must, ROOT, run, serve } from "../support/tools.js";
 import { typeErrors } from "../support/tsc.js";
 import FLAGS from "./0.1.0/flags.json";
+import THIRD_FLAGS from "./89f99a7/flags.json";
+import ALIASES from "./89f99a7/stored/runtime-aliases.json";
+import TAGS from "./89f99a7/stored/tags.json";
 import LATER_FLAGS from "./170cd05/flags.json";
 
 setDefaultTimeout(HANG_MS);
 
 const RELEASE = `${import.meta.dir}/0.1.0`;
 const LATER = `${import.meta.dir}/170cd05`;
+const THIRD = `${import.meta.dir}/89f99a7`;
 const ADA = { name: "Ada" };
 const GET = { httpMethod: "GET", path: "/hello/Ada" };
 
@@ -82,12 +88,16 @@ test("the tests in its docs pass, on a default build", async () => {
   expect([code, stderr]).toEqual([0, expect.stringContaining("3 pass")]);
 });
 
-test.each([FLAGS, LATER_FLAGS].flatMap(Object.entries))("%s takes all of its flags", async (command, flags) => {
-  const parser = (await import(`../../src/tools/cli/commands/${command}.js`))[`${command}Command`]().exitOverride();
-  // --profile sets AWS_PROFILE, which later tests must not inherit.
-  using _restore = { [Symbol.dispose]: () => delete process.env.AWS_PROFILE };
-  expect(parser.parseOptions([...flags, "--unheard-of"]).unknown).toEqual(["--unheard-of"]);
-});
+test.each([FLAGS, LATER_FLAGS, THIRD_FLAGS].flatMap(Object.entries))(
+  "%s takes all of its flags",
+  async (command, flags) => {
+    const maker = `${command.replace("-alias", "Alias")}Command`;
+    const parser = (await import(`../../src/tools/cli/commands/${command}.js`))[maker]().exitOverride();
+    // --profile sets AWS_PROFILE, which later tests must not inherit.
+    using _restore = { [Symbol.dispose]: () => delete process.env.AWS_PROFILE };
+    expect(parser.parseOptions([...flags, "--unheard-of"]).unknown).toEqual(["--unheard-of"]);
+  },
+);
 
 test("a project with every setting, and a saved event, means what it did", async () => {
   await using aws = mockAws();
@@ -149,4 +159,26 @@ test("rollback follows the record that it left in an alias", async () => {
     expect.stringContaining("from version 4 to 2"),
     expect.stringContaining("from version 2 to 1"),
   ]);
+});
+
+test("a project with defines, loaders, plugins and layers means what it did", async () => {
+  const cwd = folder();
+  cpSync(`${THIRD}/project`, cwd, { recursive: true });
+  const { result } = await resultOf(cwd, ["--stage=prod"]);
+  expect(result).toEqual(["3", "prod", "select 1", 7, "select 1", "ERR_MODULE_NOT_FOUND"]);
+});
+
+test.each(ALIASES)("functions on the runtime's alias %s still find it", async (alias) => {
+  const [, bun, architecture] = alias.split("-");
+  expect(await runtimeAlias({ target: `bun-linux-${architecture}`, bun }, { step() {} })).toBe(alias);
+});
+
+test("a function with the tags that it set is known as ours", async () => {
+  await using aws = mockAws();
+  const doubts = async (Tags) => {
+    putFunction(aws, { Tags });
+    const { stdout } = await cli(["delete", "--name=orders"], { cwd: folder(), env: aws.env });
+    return stdout.includes("nothing shows that bunstrap deployed it");
+  };
+  expect([await doubts(TAGS), await doubts({})]).toEqual([false, true]);
 });
