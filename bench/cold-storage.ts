@@ -3,8 +3,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { $ } from "bun";
-import { filesUnder } from "../src/tools/build/dependencies/task-files.js";
 import { PAGE } from "../src/tools/build/executable/profile.js";
+import { filesUnder } from "../src/tools/build/folders.js";
 import { type Scratch, scratchFolder } from "../src/tools/scratch.js";
 import { residentPages } from "./libc.js";
 

@@ -2,7 +2,6 @@
 // `require` under its real path, so it has one instance, and hooks and `require.cache` see it as ever.
 
 import table from "bunstrap:modules";
-import { attempt } from "../src/runtime/errors.js";
 import { type Importer, loadScript, type Script } from "./load-script.js";
 import { nameRealFiles } from "./stack-frames.js";
 
@@ -14,6 +13,8 @@ const Module = process.getBuiltinModule("node:module") as typeof import("node:mo
   _resolveFilename: Resolve;
 };
 const root = bunstrapTask.dir;
+/** Compiled code cannot know where the task root is, so it imports this and a path from there. */
+const IN_TASK_ROOT = "bunstrap-task:";
 /** The links of each script that has run, by its path. */
 const linksOf = new Map<string, Script[1]>();
 
@@ -21,14 +22,7 @@ export function useCompiledModules(): void {
   hookRequire();
   hookImport();
   nameRealFiles(root);
-  const fromRoot = Module.createRequire(`${root}/bootstrap`);
-  Object.assign(bunstrapTask, {
-    load: (name: string): unknown => fromRoot(importPathOf(`${root}/${name}`)),
-    importer: (name: string): Importer => importerFor(`${root}/${name}`),
-    runAsMain,
-    meta: metaOf,
-    pick,
-  });
+  Object.assign(bunstrapTask, { importer: (name: string): Importer => importerFor(`${root}/${name}`), runAsMain });
 }
 
 function lookUp<T>(entries: Readonly<Record<string, T>>, path: string): T | undefined {
@@ -53,6 +47,7 @@ function hookRequire(): void {
   }
   // The build has worked these out, which spares reading each folder and package.json on the way.
   Module._resolveFilename = function (specifier, parent, isMain, options): string {
+    if (specifier.startsWith(IN_TASK_ROOT)) return importPathOf(`${root}/${specifier.slice(IN_TASK_ROOT.length)}`);
     const links = options ? undefined : linksOf.get(parent?.filename ?? "");
     if (links && Object.hasOwn(links, specifier)) return `${root}/${links[specifier]}`;
     return resolve.call(this, specifier, parent, isMain, options);
@@ -94,8 +89,7 @@ function hookImport(): void {
   Bun.plugin({
     name: "compiled modules",
     setup(build) {
-      // Compiled code cannot know where the task root is, so it imports `task:` and a path from there.
-      build.onResolve({ filter: /./, namespace: "task" }, ({ path }) => ({
+      build.onResolve({ filter: /./, namespace: IN_TASK_ROOT.slice(0, -1) }, ({ path }) => ({
         path: importPathOf(`${root}/${path}`),
         namespace: "file",
       }));
@@ -118,27 +112,4 @@ async function runAsMain(name: string): Promise<unknown> {
   const path = `${root}/${name}`;
   process.argv[1] = path;
   return lookUp(table.scripts, path) === undefined ? import(importPathOf(path)) : Module.createRequire(path)(path);
-}
-
-const metas = new Map<string, object>();
-
-/** The `import.meta` of a compiled ES module. */
-function metaOf(name: string): object {
-  const known = metas.get(name);
-  if (known) return known;
-  const { dir, path, url } = bunstrapTask.of(name);
-  const resolve = (specifier: string): string => {
-    if (/^(\.{0,2}\/|[a-z]+:)/.test(specifier)) return new URL(specifier, url).href;
-    const found = Bun.resolveSync(specifier, dir);
-    return found.startsWith("/") ? Bun.pathToFileURL(found).href : found;
-  };
-  const forBun = { dir, path, file: path.slice(dir.length + 1), env: process.env, require: Module.createRequire(path) };
-  const meta = { url, dirname: dir, filename: path, main: false, resolve, ...forBun };
-  metas.set(name, meta);
-  return meta;
-}
-
-/** The named exports of a CommonJS module. As on Node, a getter that throws gives undefined. */
-function pick(exports: unknown, names: readonly string[]): unknown[] {
-  return names.map((name) => attempt(() => Object(exports)[name], undefined));
 }

@@ -6,14 +6,15 @@ import { acceptStandInSockets } from "../src/handlers/node/stand-in-sockets.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
 import { becomeBunIfChild } from "./children.js";
 import { start } from "./start.js";
-import { enterTaskRoot, exposeTask, requireFromStackFrames } from "./task-root.js";
+import { exposeTask } from "./task.js";
+import { enterTaskRoot, requireFromStackFrames } from "./task-root.js";
 
 becomeBunIfChild();
 
 // Not awaited: a pending top-level await would hide from the runtime that the event loop is empty.
 void start(async () => {
   const root = enterTaskRoot();
-  exposeTask(root);
+  exposeTask(`${root}/bootstrap`, Bun);
   if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./load-script.js")).loadScript });
   if (BUNSTRAP_SHIPS_MODULES) (await import("./compiled-modules.js")).useCompiledModules();
   if (BUNSTRAP_FROM_LAYER.length > 0) (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);

@@ -13,15 +13,14 @@ declare module "bunstrap:modules" {
   export default table;
 }
 
-/** What the build rewrites `__dirname`, `import.meta.url` and their kin to. */
-interface ModulePaths {
-  readonly dir: string;
-  readonly path: string;
-  readonly url: string;
+/** The `import.meta` of a file in the task root. */
+interface ModuleMeta
+  extends Pick<ImportMeta, "dir" | "dirname" | "path" | "filename" | "file" | "main" | "url" | "env" | "require"> {
+  resolve(specifier: string): string;
 }
 
-/** The paths of the executable in the task root, and those of any other file there. */
-declare const bunstrapTask: ModulePaths & { of(name: string): ModulePaths };
+/** That of the executable, and those of other files by their paths from it. */
+declare const bunstrapTask: ModuleMeta & { of(name: string): ModuleMeta };
 
 /** Where the compiled code lies: inside the executable, or in a folder for a local run. */
 declare const BUNSTRAP_CODE_FOLDER: string;

@@ -1,8 +1,8 @@
-// The build cannot know the task root, so it labels a compiled module `~task/<path>`, with a number after an ES module.
+// The build cannot know the task root, so it labels a compiled module `~task/<path>`, with `~.js` after an ES module.
 // Packages go by their stack frames to find their own files, so the real path is put back.
 
-const LABEL = /^(?:\/.*?)?~task\/(.*?)(?:~\d+\.\w+)?(?=:\d|$)/;
-const LABEL_IN_STACK = /(?<=\(|^ +at (?:async )?)(?:\/[^()\n]*?)?~task\/(.*?)(?:~\d+\.\w+)?(?=:\d)/gm;
+const LABEL = /^(?:\/.*?)?~task\/(.*?)(?:~\.js)?(?=:\d|$)/;
+const LABEL_IN_STACK = /(?<=\(|^ +at (?:async )?)(?:\/[^()\n]*?)?~task\/(.*?)(?:~\.js)?(?=:\d)/gm;
 
 export function nameRealFiles(root: string): void {
   const formatError = Error.prepareStackTrace;

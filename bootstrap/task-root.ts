@@ -23,26 +23,6 @@ function takeCodeFileArgument(): string | undefined {
   return BUNSTRAP_SHARED ? process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0] : undefined;
 }
 
-function pathsOf(path: string): ModulePaths {
-  return {
-    dir: path.slice(0, path.lastIndexOf("/")),
-    path,
-    get url() {
-      return Bun.pathToFileURL(path).href;
-    },
-  };
-}
-
-/** Compiled code finds the task root through this global. It must exist before any of the user's code runs. */
-export function exposeTask(root: string): void {
-  const task = Object.defineProperties(pathsOf(`${root}/bootstrap`), {
-    of: { value: (file: string) => pathsOf(`${root}/${file}`) },
-    env: { get: () => process.env },
-    require: { get: () => process.getBuiltinModule("node:module").createRequire(`${root}/bootstrap`) },
-  });
-  Object.defineProperty(globalThis, "bunstrapTask", { value: task, configurable: true });
-}
-
 /** A stack frame of bundled code has a relative path, which `createRequire` refuses. Such code lies in the task root. */
 export function requireFromStackFrames(dir: string): void {
   const Module = process.getBuiltinModule("node:module");

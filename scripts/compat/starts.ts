@@ -3,8 +3,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { zip } from "../../src/tools/build/artifacts/zip.js";
-import { filesUnder } from "../../src/tools/build/dependencies/task-files.js";
 import { readSections } from "../../src/tools/build/executable/elf.js";
+import { filesUnder } from "../../src/tools/build/folders.js";
 import { median } from "../../src/tools/compare/statistics.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
 import { type Observed, observe, type Program, sameOf, startMs } from "./observe.js";

@@ -43,6 +43,14 @@ export async function cached(name: string, fill: (folder: string) => Promise<unk
   return entry;
 }
 
+/** The folder of an entry that its user fills bit by bit. */
+export function cacheEntry(name: string): string {
+  const entry = join(cacheFolder(), name);
+  mkdirSync(entry, { recursive: true });
+  utimesSync(entry, new Date(), new Date());
+  return entry;
+}
+
 /** A file that `make` gives the same bytes each time. A copy that has been damaged is made again. */
 export async function cachedBytes(name: string, make: () => Promise<Uint8Array>): Promise<Buffer> {
   const entry = await cached(name, async (folder) => {

@@ -1,8 +1,9 @@
 // The few changes that the build makes to source text must leave all else as it was.
 
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { withDefines } from "../../src/tools/build/compiler/defines.js";
-import { hazardsIn } from "../../src/tools/build/dependencies/hazards.js";
+import { defineEdits } from "../../src/tools/build/bundler/defines.js";
+import { applyEdits } from "../../src/tools/build/scan/edits.js";
+import { scan } from "../../src/tools/build/scan/facts.js";
 import { urlEvent } from "../support/events.js";
 import { deployed, pkg, resultOf } from "../support/projects.js";
 import { HANG_MS } from "../support/tools.js";
@@ -16,14 +17,16 @@ test.each([
   ["try { throw 4; } catch (DEBUG) { return DEBUG; }", 4],
   ["{ const { a: [DEBUG] } = { a: [5] }; } if (DEBUG) DEBUG || 0; else return; return { DEBUG }", { DEBUG: true }],
 ])("a constant replaces only the global of its name in: %s", (source, result) => {
-  expect(new Function(withDefines(source, { DEBUG: "true" }))()).toEqual(result);
+  expect(new Function(applyEdits(source, defineEdits(source, { DEBUG: "true" })))()).toEqual(result);
 });
 
 test.each([
   "const { dirname } = import.meta;",
   'new Function("s", "return await import(s)");',
   'eval("(s) => import(s)");',
-])("a package with %s stays out of the bundle", (code) => expect(hazardsIn(code)).not.toEqual([]));
+])("a package with %s stays out of the bundle", (code) =>
+  expect(scan({ text: code, loader: "js" }).signs[0].hazard).toBeString(),
+);
 
 test("text, exports and variables that look like imports or paths are left alone", async () => {
   const { result } = await resultOf({

@@ -4,7 +4,7 @@ import { afterAll, expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, existsSync, readFileSync, rmSync, truncateSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import manifest from "../../package.json";
-import { filesUnder } from "../../src/tools/build/dependencies/task-files.js";
+import { filesUnder } from "../../src/tools/build/folders.js";
 import { startRegistry } from "../support/registry.js";
 import { cli, folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
 import { TSC } from "../support/tsc.js";

@@ -1,6 +1,6 @@
 import { cpSync, rmSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
-import { cli, folder } from "./tools.js";
+import { CLI, cli, folder, must } from "./tools.js";
 
 /** The files of a package. Its `index.js` is `main`. */
 export const pkg = (name, main, manifest = {}, files = {}, at = `node_modules/${name}`) =>
@@ -34,3 +34,25 @@ export async function resultOf(project, args, options) {
   await using lambda = await deployed(project, args, options);
   return { result: (await lambda.invoke()).json(), said: lambda.said, task: lambda.task, logs: lambda.logs };
 }
+
+const built =
+  (...flags) =>
+  async (cwd, args) =>
+    (await resultOf(cwd, [...flags, ...args])).result;
+
+/** The ways in which a project can be run. */
+export const WAYS = {
+  built: built(),
+  "built on Bun 1.4.2": built("--bun=1.4.2"),
+  "built on Bun 1.5.0": built("--bun=1.5.0"),
+  invoked: async (cwd, args) => JSON.parse(await must([...CLI, "invoke", ...args], { cwd })),
+  async "built for Node"(cwd, args) {
+    const task = folder();
+    await must([...CLI, "build", "--target=node", "--no-zip", `--outdir=${task}`, ...args], { cwd });
+    const call = 'import("./index.mjs").then((it) => it.handler({})).then((it) => console.log(JSON.stringify(it)))';
+    return JSON.parse(await must(["node", "-e", call], { cwd: task }));
+  },
+};
+
+export const answerOf = (project, way, args = []) =>
+  WAYS[way](typeof project === "string" ? project : folder(project), args);

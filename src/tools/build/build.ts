@@ -8,10 +8,10 @@ import { ARCHIVES, archive, type Packaged } from "./artifacts/archives.js";
 import { bunOfCodeFile } from "./artifacts/local-command.js";
 import type { ZipEntry } from "./artifacts/zip.js";
 import { type Compiled, runCompiler } from "./compiler/run-compiler.js";
-import { replaceShippedFiles } from "./dependencies/task-files.js";
 import { activateScripts } from "./executable/activate-scripts.js";
 import { sharedCode, sharedExecutable, singleExecutable, warnIfUnprofiled } from "./executable/executable.js";
 import { type BuildOptions, type Progress, usesSharedBun } from "./options.js";
+import { replaceShippedFiles } from "./ship/task-files.js";
 
 export interface Built extends Packaged {
   /** `bootstrap`, or `index.mjs` for Node. */
@@ -25,14 +25,16 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   progress.step(`Compiling for ${target}`);
   const bundled = await runCompiler({ options, target, scratch: scratch.path, outdir }, progress);
   for (const line of bundled.notes) progress.note?.(line);
-  const code = bundled.code.map((name): ZipEntry => {
-    const compiled = readFileSync(join(scratch.path, name));
-    const executable = target !== "node";
-    return { name, executable, content: executable ? toExecutable(compiled, bundled, options, progress) : compiled };
-  });
+  const compiled = readFileSync(join(scratch.path, bundled.code));
+  const executable = target !== "node";
+  const code = {
+    name: bundled.code,
+    executable,
+    content: executable ? toExecutable(compiled, bundled, options, progress) : compiled,
+  };
 
   const files = new Map(bundled.files);
-  const entries = [...code, ...[...files].sort(([a], [b]) => (a < b ? -1 : 1)).map(readEntry)];
+  const entries = [code, ...[...files].sort(([a], [b]) => (a < b ? -1 : 1)).map(readEntry)];
   const sources = new Set(bundled.sources);
   const taken = entries.find(({ name }) => sources.has(join(outdir, name)) && files.get(name) !== join(outdir, name));
   if (taken) throw new UserError(`The build would overwrite your own ${taken.name}. Choose another --outdir`);
@@ -41,8 +43,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   const lastBuildWasShared = bunOfCodeFile(join(outdir, "bootstrap")) !== undefined;
   mkdirSync(outdir, { recursive: true });
   replaceShippedFiles(outdir, files);
-  for (const { name, content, executable } of code)
-    replaceFile(join(outdir, name), content, executable ? 0o755 : 0o644);
+  replaceFile(join(outdir, code.name), code.content, executable ? 0o755 : 0o644);
   for (const name of ARCHIVES) {
     const content = packaged.archives[name];
     // An archive from an earlier build would no longer match the code beside it.
@@ -52,7 +53,7 @@ export async function build(options: BuildOptions, progress: Progress): Promise<
   return {
     ...packaged,
     hasAddons: entries.some(({ name }) => name.endsWith(".node")),
-    codePath: join(outdir, code[0]?.name ?? ""),
+    codePath: join(outdir, code.name),
   };
 }
 

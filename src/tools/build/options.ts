@@ -9,6 +9,9 @@ export type Packaging = (typeof PACKAGINGS)[number];
 export type Target = (typeof TARGETS)[number];
 export type Architecture = "x64" | "arm64";
 
+/** Where a build runs: on Lambda, or on this machine, whose installed binaries then suit. */
+export type Platform = Architecture | "here";
+
 /** The executable that this machine can run, if it has Linux. */
 export const HOST_TARGET: Target = process.arch === "arm64" ? "bun-linux-arm64" : "bun-linux-x64";
 

@@ -1,6 +1,6 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { moduleAt } from "../build/dependencies/installed.js";
+import { moduleAt } from "../build/packages/installed.js";
 import { UserError } from "../user-error.js";
 
 const USUAL_ENTRIES = ["src/index", "index"].flatMap((name) =>

@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import manifest from "../../../package.json" with { type: "json" };
-import { filesUnder } from "../build/dependencies/task-files.js";
+import { filesUnder } from "../build/folders.js";
 import { PACKAGE_ROOT } from "../package-root.js";
 import { UserError } from "../user-error.js";
 import { exampleText } from "./events.js";

@@ -6,10 +6,10 @@ import { cached, cachedBytes } from "../../cache.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { scratchFolder } from "../../scratch.js";
 import { runCompiler } from "../compiler/run-compiler.js";
-import { requirePackage } from "../dependencies/installed.js";
-import { filesUnder } from "../dependencies/task-files.js";
 import { sharedExecutable } from "../executable/executable.js";
+import { filesUnder } from "../folders.js";
 import type { BuildOptions, Progress } from "../options.js";
+import { requirePackage } from "../packages/installed.js";
 import { zip } from "./zip.js";
 
 export type SharedBunOptions = Pick<BuildOptions, "target" | "bun" | "pack">;

@@ -1,142 +1,181 @@
-// From an entry to its code and the files beside it: drafts decide where each package goes, then all is compiled.
+// From an entry to its code and the files beside it: scan, graph, place, and then a back end.
 
-import { readFileSync } from "node:fs";
-import { dirname, relative, resolve } from "node:path";
-import type { Draft } from "../dependencies/draft.js";
-import { followIncluded } from "../dependencies/included-code.js";
-import { codeTextsOf, filesOf, isCode, packageFolder } from "../dependencies/installed.js";
-import { placePackages } from "../dependencies/place.js";
-import { selfContainedOutput } from "../dependencies/self-contained.js";
-import { checkInstalled, shippedModules } from "../dependencies/shipped-modules.js";
-import { Shipping } from "../dependencies/shipping.js";
-import { summary } from "../dependencies/summary.js";
-import { includedFiles, sourceAndPlace, type TaskFiles } from "../dependencies/task-files.js";
-import { architectureOf, type Progress } from "../options.js";
-import type { Recipe } from "./bundle.js";
-import { checkBundle } from "./check-bundle.js";
-import { compileModules } from "./compiled-modules.js";
-import { codeFolderOf, emit } from "./emit.js";
-import { tuningNotes } from "./known-sdk.js";
-import { makeDraft } from "./make-draft.js";
-import { RUNTIME_SIGNS } from "./needs.js";
+import { dirname, join, relative, resolve } from "node:path";
+import type { BuildOutput } from "bun";
+import type { BackEnd } from "../back-ends/back-end.js";
+import { bytecodeBackEnd } from "../back-ends/bytecode.js";
+import { localBackEnd } from "../back-ends/local.js";
+import { nodeBackEnd } from "../back-ends/node.js";
+import { bundleFunction, bundleLayer } from "../bundler/bundle.js";
+import { Links } from "../bundler/links.js";
+import type { Plan } from "../bundler/plan.js";
+import { failure } from "../bundler/problems.js";
+import type { Recipe } from "../bundler/recipe.js";
+import { bytecodeMark, Scripts } from "../bundler/scripts.js";
+import { canBeCompiled, compileShipped, entryOf } from "../bundler/shipped-code.js";
+import { stubSloppyModules } from "../bundler/sloppy-modules.js";
+import { loadPlugins } from "../bundler/user-plugins.js";
+import { checkBundle } from "../checks/check-bundle.js";
+import { checkInstalled } from "../checks/check-imports.js";
+import { summary } from "../checks/summary.js";
+import { type Graph, targetsOf } from "../graph/graph.js";
+import { Installation } from "../graph/installation.js";
+import type { Program } from "../graph/join.js";
+import type { Progress } from "../options.js";
+import { codeTextsOf, filesOf, packageFolder } from "../packages/installed.js";
+import { RUNTIME_SIGNS } from "../packages/known.js";
+import { tuningNotes } from "../packages/known-sdk.js";
+import { selfContainedOutput } from "../packages/self-contained.js";
+import { isCode, sourceAt } from "../scan/facts.js";
+import { layOut } from "../ship/layout.js";
+import { packageFiles } from "../ship/package-files.js";
+import { shippedModules } from "../ship/shipped-modules.js";
+import { includedFiles, sourceAndPlace } from "../ship/task-files.js";
 import { pageGroups } from "./page-groups.js";
 import type { Compiled, CompilerInput } from "./run-compiler.js";
-import { Scripts } from "./scripts.js";
-import { stubSloppyModules } from "./sloppy-modules.js";
-import { loadPlugins } from "./user-plugins.js";
+import { type Settled, settle } from "./settle.js";
 
-export async function compileLayer(
-  { options, target, scratch, outdir, executablePath }: CompilerInput,
+function backEndOf(input: CompilerInput): BackEnd {
+  if (input.target === "local") return localBackEnd(input);
+  return input.target === "node" ? nodeBackEnd(input) : bytecodeBackEnd(input.target, input);
+}
+
+async function prepare(
+  input: CompilerInput,
   progress: Progress,
-): Promise<Compiled> {
-  const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
-  await shipping.begin([]);
-  const packages = placePackages(shipping.roots, shipping, shipping.destination, scratch).files;
+): Promise<[Recipe, Omit<Program, "entry" | "include">]> {
+  const { options } = input;
+  const backEnd = backEndOf(input);
+  const installation = new Installation(backEnd.runtime === "bun" ? ["bun"] : []);
+  const { platform } = backEnd;
+  const destination = { platform, fromLayer: platform === "here" ? [] : (options.fromLayer ?? []), progress };
+  const folder = options.entry ? dirname(options.entry) : process.cwd();
+  return [
+    { options, backEnd, installation, plugins: await loadPlugins(options.plugin) },
+    { folder, installation, destination },
+  ];
+}
+
+function succeeded(built: BuildOutput): BuildOutput {
+  if (!built.success) throw failure(built);
+  return built;
+}
+
+export async function compileLayer(input: CompilerInput, progress: Progress): Promise<Compiled> {
+  const [recipe, program] = await prepare(input, progress);
+  const { graph } = await settle({ ...program, entry: undefined, include: () => new Map() }, recipe);
   // That is where functions look for a layer's packages.
-  const forFunctions = [...packages].map(([name, source]) => [`nodejs/${name}`, source] as const);
-  const files = [...includedFiles(options.include ?? [], undefined, outdir), ...forFunctions];
-  const code = await emit(
-    { options, target, isShipped: () => false, isIncluded: () => false },
-    { folder: scratch, executablePath },
+  const packages = [...packageFiles(graph, layOut(graph), program.destination, input.scratch)].map(
+    ([name, source]) => [`nodejs/${name}`, source] as const,
+  );
+  const files = [...includedFiles(input.options.include ?? [], undefined, input.outdir), ...packages];
+  const { code } = await recipe.backEnd.emit(
+    async (config) => succeeded(await bundleLayer(recipe, config)),
+    new Scripts(),
   );
   return { code, files, sources: [], groups: [], notes: [], needsScriptActivation: false };
 }
 
 export async function compileFunction(entry: string, input: CompilerInput, progress: Progress): Promise<Compiled> {
-  const { options, target, scratch, outdir, executablePath } = input;
+  const { options, scratch, outdir } = input;
+  const { include = [], fromLayer = [] } = options;
   const output = options.server ? selfContainedOutput(entry, outdir) : undefined;
+  const [prepared, program] = await prepare(input, progress);
+  const recipe = { ...prepared, shippedEntry: output?.entry };
+  const { backEnd } = recipe;
   const named = new Map([
     ...(output?.files ?? []),
-    ...includedFiles(options.include ?? [], options.server ? undefined : entry, outdir),
+    ...includedFiles(include, options.server ? undefined : entry, outdir),
   ]);
-  const included = followIncluded(named, output?.folder);
-  const includedPaths = new Set(included.files.values());
-  const shipping = new Shipping(options, { architecture: target && architectureOf(target), progress });
-  const recipe: Recipe = {
-    options,
-    target,
-    isShipped: (it) => shipping.isShipped(it),
-    isIncluded: (file) => named.values().some((path) => path === file),
-    plugins: await loadPlugins(options.plugin),
-    shippedEntry: output?.entry,
+  const withLookedUp = (more: readonly string[]): Map<string, string> => {
+    const unnamed = more.filter((file) => !named.values().some((it) => it === file));
+    return new Map([...includedFiles(unnamed, options.server ? undefined : entry), ...named]);
   };
-  await shipping.begin(included.imports, output?.packages);
-  const draft = await settledDraft(recipe, shipping);
-  const packages = placePackages(shipping.roots, shipping, shipping.destination, scratch);
-  const files: TaskFiles = new Map([...included.files, ...packages.files]);
-  await checkBundle({ options: { ...options, entry }, draft, files, included, target }, progress);
-
-  const shipped = shippedModules({ ...packages, files }, [
-    ...(output ? [output.entry] : []),
-    ...shipping.entries,
-    ...included.serverModules,
-  ]);
-  checkInstalled(shipped, shipping.entries, options.fromLayer ?? []);
-  const scripts = await Scripts.for(target, options.define);
-  const stubs = stubSloppyModules(draft, recipe, scripts);
-  // Node, and a debugger, load the files themselves.
-  const isCompiled = target !== "node" && !options.unbundled;
-  const compiled = await compileModules(
-    isCompiled ? shipped : [],
-    scripts,
-    codeFolderOf(target, scratch),
-    options.fromLayer ?? [],
+  const settled = await settle(
+    { ...program, entry: output ? undefined : entry, output: output?.folder, include: withLookedUp },
+    recipe,
+    output?.packages,
   );
-  const groups = pageGroups(draft, { shipsPackages: packages.files.size > 0, hasScripts: !scripts.isEmpty });
+  const { graph, placement, draft } = settled;
+  const layout = layOut(graph);
+  const files = new Map([...graph.included, ...packageFiles(graph, layout, program.destination, scratch)]);
+  checkBundle({ options: { ...options, entry }, graph, draft, files, named, backEnd }, progress);
+
+  const entrances = [...(output ? [entry] : []), ...entrancesOf(settled, recipe)];
+  const shipped = shippedModules(graph, layout, entrances);
+  checkInstalled(shipped, entrances, fromLayer);
+  const compiled = backEnd.compilesShipped ? shipped.filter((it) => canBeCompiled(it, fromLayer)) : [];
+  const esModules = new Map(
+    compiled.filter(({ module }) => module.isEsModule).map((it) => [it.module.path, entryOf(it)]),
+  );
+  const plan: Plan = { ...settled, links: new Links(graph, placement, layout, recipe, esModules) };
+  const scripts = new Scripts(options.define, backEnd.compilesScripts ? await bytecodeMark() : undefined);
+  const stubs = stubSloppyModules(recipe, plan, scripts);
+  const table = compileShipped(compiled, plan.links, scripts);
+  const groups = pageGroups(graph, !scripts.isEmpty);
   const switches = {
-    ...runtimeSigns(draft, shipping, includedPaths),
+    ...runtimeSigns(graph),
     BUNSTRAP_FETCHES: groups.includes("fetch"),
     BUNSTRAP_SCRIPTS: !scripts.isEmpty,
-    BUNSTRAP_BYTECODE: scripts.haveBytecode,
-    BUNSTRAP_SHIPS_MODULES: shipped.length > 0,
+    BUNSTRAP_BYTECODE: backEnd.compilesScripts,
+    BUNSTRAP_SHIPS_MODULES: shipped.length + graph.packages.size + graph.requiredFiles.size > 0,
   };
-  const known = { modules: draft.modules, switches, stubs, compiled };
+  const final = { ...plan, final: { switches, stubs, table } };
+  const emitted = await backEnd.emit(
+    async (config) => succeeded((await bundleFunction(entry, recipe, final, config)).built),
+    scripts,
+  );
   return {
-    code: await emit({ ...recipe, known }, { folder: scratch, scripts, executablePath }),
-    files: [...files],
-    sources: [...sourcesOfBuild(draft, shipping, includedPaths, options.include ?? []), ...(options.plugin ?? [])],
+    code: emitted.code,
+    files: [...files, ...(emitted.files ?? []).map((name) => [name, join(scratch, name)] as const)],
+    sources: [...sourcesOf(settled, include), ...(options.plugin ?? [])],
     groups,
     notes: [
       ...(output
         ? [`${relative(".", output.folder) || "This folder"} is a framework's output, and is shipped whole`]
         : []),
-      ...summary(shipping, draft, files),
-      ...(target === "node" ? [] : tuningNotes(draft, files)),
+      ...summary(graph, placement, files),
+      ...(backEnd.runtime === "bun"
+        ? tuningNotes(
+            graph.live.map(({ path }) => path),
+            files,
+          )
+        : []),
     ],
-    needsScriptActivation: scripts.haveBytecode && !scripts.isEmpty,
+    needsScriptActivation: backEnd.compilesScripts && !scripts.isEmpty,
   };
 }
 
-/** Shipping a package changes the bundle, which can show that another must be shipped. */
-async function settledDraft(recipe: Recipe, shipping: Shipping): Promise<Draft> {
-  for (;;) {
-    const draft = await makeDraft(recipe);
-    if (await shipping.learnFrom(draft)) continue;
-    if (draft.problem) throw draft.problem;
-    await shipping.settle();
-    return draft;
-  }
+/** The shipped files that the function loads by itself. */
+function entrancesOf({ graph, placement }: Plan, { installation }: Recipe): string[] {
+  const edges = [...graph.includedEdges, ...[...graph.bundled.values()].flatMap((module) => module.edges)];
+  const imported = targetsOf(
+    edges.filter((edge) => placement.packages.has(edge.package?.folder ?? "") || graph.includedEdges.includes(edge)),
+  );
+  return [...imported, ...graph.requiredFiles, ...placement.named.flatMap((root) => installation.entriesOf(root))];
 }
 
-function runtimeSigns(draft: Draft, shipping: Shipping, included: ReadonlySet<string>): Record<string, boolean> {
-  const includedCode = [...included].filter(isCode).map((path) => readFileSync(path, "utf8"));
-  const texts = [...draft.modules.values(), ...shipping.graph.keys().flatMap(codeTextsOf), ...includedCode];
+function runtimeSigns({ live, packages, included, shipped, fileAt }: Graph): Record<string, boolean> {
+  const modules = [...live, ...[...shipped.keys()].map(fileAt)];
+  // A layer's code is never seen, and may do anything.
+  const usesLayer = modules.some(({ edges }) => edges.some(({ absence }) => absence === "in a layer"));
+  const texts = [
+    ...live.map(({ remains }) => remains?.code ?? ""),
+    ...packages.keys().flatMap(codeTextsOf),
+    ...[...included.values()].filter(isCode).map((path) => sourceAt(path).text),
+  ];
   return Object.fromEntries(
-    Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, texts.some((text) => sign.test(text))]),
+    Object.entries(RUNTIME_SIGNS).map(([name, sign]) => [name, usesLayer || texts.some((text) => sign.test(text))]),
   );
 }
 
-function sourcesOfBuild(
-  draft: Draft,
-  shipping: Shipping,
-  included: ReadonlySet<string>,
-  patterns: readonly string[],
-): string[] {
+function sourcesOf({ draft, graph }: Settled, patterns: readonly string[]): string[] {
+  const included = [...graph.included.values()];
   // A new file in such a folder would be included too.
-  const folders = [...included]
+  const folders = included
     .filter((path) => !patterns.some((it) => resolve(sourceAndPlace(it)[0]) === path))
     .map(dirname);
-  const workspaces = [...shipping.graph.keys()].filter((folder) => !packageFolder(folder));
+  const workspaces = [...graph.packages.keys()].filter((folder) => !packageFolder(folder));
   const ofWorkspaces = workspaces.flatMap((folder) => filesOf(folder).map((file) => resolve(folder, file)));
-  return [...new Set([...draft.inputs, ...included, ...folders, ...ofWorkspaces])];
+  return [...new Set([...draft.modules.keys(), ...included, ...folders, ...ofWorkspaces])];
 }

@@ -1,6 +1,7 @@
 // The process that `runCompiler` starts.
 
 import type { Progress } from "../options.js";
+import { saveFacts } from "../scan/cache.js";
 import { compileFunction, compileLayer } from "./compile-program.js";
 import { type CompilerInput, type CompilerMessage, MESSAGE_MARK } from "./run-compiler.js";
 
@@ -14,6 +15,11 @@ const progress: Progress = {
 const input: CompilerInput = await Bun.stdin.json();
 const { entry } = input.options;
 await (entry ? compileFunction(entry, input, progress) : compileLayer(input, progress)).then(
-  (result) => send({ result }),
+  (result) => {
+    saveFacts();
+    send({ result });
+  },
   (error: Error) => send({ problem: error.name === "UserError" ? error.message : (error.stack ?? error.message) }),
 );
+// A plugin may have left something running.
+process.exit();

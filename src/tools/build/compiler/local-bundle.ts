@@ -4,9 +4,9 @@ import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { scratchFolder } from "../../scratch.js";
 import { hostBun } from "../bun-release.js";
-import { copyInto } from "../dependencies/task-files.js";
+import { bunLoaders } from "../bundler/loaders.js";
 import type { ProgramOptions, Progress } from "../options.js";
-import { bunLoaders } from "./loaders.js";
+import { copyInto } from "../ship/task-files.js";
 import { BUN_FLAGS, runCompiler } from "./run-compiler.js";
 
 export interface LocalBundle extends Disposable {
@@ -23,7 +23,7 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
   try {
     const task = {
       options: { ...options, package: undefined, unbundled: inspect !== undefined },
-      target: undefined,
+      target: "local" as const,
       scratch: scratch.path,
     };
     const { code, files, sources } = await runCompiler(task, progress);
@@ -32,7 +32,7 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
       await hostBun(options.bun, progress),
       ...BUN_FLAGS,
       ...(inspect ? [inspect, ...flagsForUnbundled(options)] : []),
-      join(scratch.path, code[0] as string),
+      join(scratch.path, code),
     ];
     return { command, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
   } catch (error) {

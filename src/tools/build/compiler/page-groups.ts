@@ -1,23 +1,18 @@
 // Guesses from a bundle which kinds of work its start will do.
 
 import { isBuiltin } from "node:module";
-import type { Draft } from "../dependencies/draft.js";
-import { packageName } from "../dependencies/installed.js";
 import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../executable/groups.js";
-import { isOfSdk } from "./known-sdk.js";
+import type { Graph } from "../graph/graph.js";
+import { isOfSdk } from "../packages/known-sdk.js";
 
-export function pageGroups(
-  { modules, followed }: Draft,
-  { shipsPackages, hasScripts }: { shipsPackages: boolean; hasScripts: boolean },
-): GroupName[] {
-  const packages = new Set([...modules.keys()].flatMap((path) => packageName(path) ?? []));
-  packages.delete("typebox");
+export function pageGroups(graph: Graph, hasScripts: boolean): GroupName[] {
+  const used = graph.live.filter((module) => module.remains && module.package?.name !== "typebox");
+  const packages = new Set(used.flatMap((module) => module.package?.name ?? []));
+  const shipsPackages = graph.packages.size > 0;
   // The SDK mentions everything and uses little of it, so its needs are known and not guessed.
-  const paths = [...modules.keys()].filter(
-    (path) => !isOfSdk(packageName(path) ?? "") && packageName(path) !== "typebox",
-  );
-  const code = paths.map((path) => modules.get(path)).join("\n");
-  const importsFromNode = paths.some((path) => followed.get(path)?.some(({ specifier }) => isBuiltin(specifier)));
+  const guessed = used.filter((module) => !isOfSdk(module.package?.name ?? ""));
+  const code = guessed.map(({ remains }) => remains?.code).join("\n");
+  const importsFromNode = guessed.some(({ facts }) => facts.imports.some(({ specifier }) => isBuiltin(specifier)));
   const known: Partial<Record<GroupName, boolean>> = {
     libraries: packages.size > 0 || importsFromNode || code.includes("getBuiltinModule"),
     sdk: shipsPackages || packages.values().some(isOfSdk),

@@ -14,8 +14,8 @@ import { architectureOf, type ProgramOptions, type Progress, type Target, usesSh
 
 export interface CompilerTask {
   readonly options: ProgramOptions;
-  /** Undefined makes a bundle for this machine's own Bun. */
-  readonly target: Target | undefined;
+  /** `local` is this machine's own Bun. */
+  readonly target: Target | "local";
   /** An empty folder, for the code. */
   readonly scratch: string;
   /** The last build's folder, whose files are not included in this one. */
@@ -23,9 +23,9 @@ export interface CompilerTask {
 }
 
 export interface Compiled {
-  /** The files in the scratch folder. The entry point comes first. */
-  readonly code: readonly string[];
-  /** What ships beside them: a path in the task root, and the file that goes there. */
+  /** The file to start, in the scratch folder. */
+  readonly code: string;
+  /** What ships beside it: a path in the task root, and the file that goes there. */
   readonly files: readonly (readonly [string, string])[];
   /** The files and folders on which the result depends. */
   readonly sources: readonly string[];
@@ -55,7 +55,8 @@ export const BUN_FLAGS = [
 export async function runCompiler(task: CompilerTask, progress: Progress): Promise<Compiled> {
   const { options, target } = task;
   const bun = await hostBun(options.bun, progress);
-  const executablePath = target && target !== "node" ? await bunToCompileInto(options, target, progress) : undefined;
+  const executablePath =
+    target !== "local" && target !== "node" ? await bunToCompileInto(options, target, progress) : undefined;
   const input: CompilerInput = { ...task, executablePath };
   const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "compiler-main.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),

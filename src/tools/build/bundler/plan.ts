@@ -1,0 +1,19 @@
+import type { Graph } from "../graph/graph.js";
+import type { Placement } from "../place/placement.js";
+import type { Links } from "./links.js";
+
+/** What the graph has shown so far. */
+export interface Plan {
+  readonly graph: Graph;
+  readonly placement: Placement;
+  readonly links: Links;
+  /** Only for the last run. */
+  readonly final?: {
+    /** What the runtime must prepare for. */
+    readonly switches: Readonly<Record<string, boolean>>;
+    /** The stubs that take the place of sloppy modules. */
+    readonly stubs: ReadonlyMap<string, string>;
+    /** The text of the module that lists the shipped ones. */
+    readonly table: string;
+  };
+}

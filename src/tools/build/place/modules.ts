@@ -1,0 +1,89 @@
+// Which ES modules are compiled alone, because the bundler would change what they do.
+
+import { type Edge, type Graph, type Module, targetsOf } from "../graph/graph.js";
+import { hasOpenExports, withStars } from "../graph/names.js";
+import type { Import } from "../scan/imports.js";
+import { misordered } from "./order.js";
+import type { Placement } from "./placement.js";
+
+/** Each gives the module that an import puts at risk. */
+type Rule = (edge: Edge, importer: Module, target: Module | undefined, graph: Graph) => Module | false | undefined;
+
+const statementsFor = ({ specifier }: Edge, { facts }: Module): Import[] =>
+  facts.imports.filter((it) => it.kind === "static" && it.specifier === specifier);
+
+const RULES: Readonly<Record<string, Rule>> = {
+  // The bundler lifts such an import above all of a chunk's code, such as a tracer's set-up.
+  "imports what is outside the bundle": ({ kind, absence }, importer, target, { bundled }) =>
+    kind === "static" && (absence === "in a layer" || (target?.isEsModule && !bundled.has(target.path))) && importer,
+  // In a chunk, all that comes after it would wait too.
+  "awaits as it loads": ({ kind }, _, target) => kind === "static" && target?.remains && target.facts.awaits && target,
+  "imports itself": ({ kind }, importer, target) => kind !== "static" && importer === target && target,
+  'exports "module.exports"': ({ kind }, _, target) =>
+    kind === "require" && target?.facts.exports.includes("module.exports") && target,
+  "has functions that use their namespace": (edge, importer, target, graph) => {
+    const methods = statementsFor(edge, importer).flatMap((it) => it.methods ?? []);
+    const isCalled = (name: string): boolean =>
+      edge.kind === "static" ? methods.includes(name) : !/^([A-Z]|default$)/.test(name);
+    const mayCall = edge.kind === "lazy" || (edge.kind === "static" && methods.length > 0);
+    return (
+      mayCall && target && withStars(target, graph).some(({ facts }) => facts.exportsUsingThis.some(isCalled)) && target
+    );
+  },
+  // A package may import a chunk of its own in this way, only for the sake of speed. Such a chunk has exports.
+  "has effects that its package.json denies": (edge, importer, target) =>
+    target?.isPure &&
+    !target.remains &&
+    statementsFor(edge, importer).some(({ names, passesOn }) => names.length === 0 && !passesOn) &&
+    target.facts.effects === "writes" &&
+    (!target.package || target.facts.exports.length === 0) &&
+    target,
+};
+
+/** `isDrafted` says whether the graph's draft was made with `before`, so that its chunks are those of the build. */
+export function placeModules(graph: Graph, before: Placement, isDrafted: boolean): Placement {
+  const { entry, bundled, live } = graph;
+  const compiled = new Map([...before.compiled].filter(([path]) => bundled.has(path)));
+  const importers = Map.groupBy(
+    [...bundled.values()].flatMap((importer) =>
+      importer.edges.filter(({ kind }) => kind === "static").map((edge) => ({ importer, edge })),
+    ),
+    ({ edge }) => edge.target,
+  );
+  const running = new Set(live);
+
+  function setApart(module: Module | false | undefined, reason: string): void {
+    if (!module || compiled.has(module.path) || !bundled.has(module.path) || !module.isEsModule) return;
+    compiled.set(module.path, reason);
+    // What imports a compiled module must be one too, or that import would be lifted.
+    for (const { importer, edge } of importers.get(module.path) ?? [])
+      if (running.has(importer) || statementsFor(edge, importer).some(({ passesOn }) => passesOn))
+        setApart(importer, "imports a compiled module");
+    for (const target of targetsOf(module.edges.filter(({ kind }) => kind === "static"))) checkEntrance(target);
+  }
+
+  /** The exports of a chunk are fixed when it is built. */
+  function checkEntrance(path: string): void {
+    const module = bundled.get(path);
+    if (module && hasOpenExports(module, graph)) setApart(module, "passes on all of a module that is no ES module");
+  }
+
+  if (entry) checkEntrance(entry);
+  for (const importer of new Set([...live, ...[...compiled.keys()].map(graph.moduleAt)])) {
+    if (
+      importer.isEsModule &&
+      importer.stars.some(({ target }) => !target || (!bundled.has(target) && graph.moduleAt(target).isEsModule))
+    )
+      setApart(importer, "passes on all of a module outside the bundle");
+    for (const edge of importer.edges.filter(({ kind }) => !kind.endsWith("resolve"))) {
+      const isKnown = edge.target !== undefined && (bundled.has(edge.target) || graph.shipped.has(edge.target));
+      const target = isKnown ? graph.moduleAt(edge.target) : undefined;
+      for (const [reason, rule] of Object.entries(RULES)) setApart(rule(edge, importer, target, graph), reason);
+      if (edge.kind === "static" && compiled.has(edge.target ?? "")) setApart(importer, "imports a compiled module");
+      if (edge.target && (edge.kind !== "static" || compiled.has(importer.path))) checkEntrance(edge.target);
+    }
+  }
+  if (isDrafted && compiled.size === before.compiled.size)
+    for (const module of misordered(graph, compiled)) setApart(module, "would load its imports out of order");
+  return { ...before, compiled };
+}
