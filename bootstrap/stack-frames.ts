@@ -11,7 +11,7 @@ export function nameRealFiles(root: string): void {
     Error.isError(error)
       ? formatError(error, sites)
       : [Error.prototype.toString.call(error), ...sites].join("\n    at ");
-  const realPath = (_: string, name: string): string => `${root}/${name.replace(/%2[027]/g, decodeURIComponent)}`;
+  const realPath = (_: string, name: string): string => `${root}/${name.replace(/%2[027E]/g, decodeURIComponent)}`;
   const mend = (stack: string): string => stack.replace(LABEL_IN_STACK, realPath);
 
   // Only to reach the prototype of call sites, which has no other name.

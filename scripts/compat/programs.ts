@@ -29,12 +29,22 @@ export async function runTool([tool = "", ...args]: readonly string[], cwd: stri
   if (exitCode !== 0) throw new Error(`${tool} failed: ${stderr}`);
 }
 
-/** Node runs neither JSX nor decorators. Only the program's own file is compiled for it. */
+/** Node runs neither JSX nor decorators. Only the program's own file is compiled for it: by `tsc` where it has decorators. */
 export async function forNode(entry: string): Promise<string> {
   if (!/\.tsx?$/.test(entry)) return entry;
-  const output = join(PROJECT, ".cache", basename(dirname(entry)), basename(entry).replace(/tsx?$/, "mjs"));
+  const folder = join(PROJECT, ".cache", basename(dirname(entry)));
+  const output = join(folder, basename(entry).replace(/tsx?$/, "mjs"));
+  let source = entry;
+  if (/^@\w/m.test(await Bun.file(entry).text())) {
+    const flags =
+      "--ignoreConfig --noCheck --target es2021 --module esnext --experimentalDecorators --emitDecoratorMetadata".split(
+        " ",
+      );
+    await Bun.$`${process.execPath} x tsc ${flags} --outDir ${folder} ${entry}`.cwd(PACKAGE_ROOT).quiet();
+    source = output.replace(/mjs$/, "js");
+  }
   const flags = ["--target=node", "--packages=external", `--outfile=${output}`];
-  await Bun.$`${process.execPath} build ${entry} ${flags}`.cwd(PROJECT).env({ NODE_ENV: "production" }).quiet();
+  await Bun.$`${process.execPath} build ${source} ${flags}`.cwd(PROJECT).env({ NODE_ENV: "production" }).quiet();
   return output;
 }
 

@@ -16,7 +16,7 @@ type Seen = Record<string, unknown> & { readonly status: number; readonly body: 
 
 interface FullStack {
   /** Its own tool, which builds it. */
-  readonly tool: string;
+  readonly tool?: string;
   readonly entry: string;
   readonly include?: readonly string[];
   /** Set if it has a route /stream, and a picture here. */
@@ -24,6 +24,8 @@ interface FullStack {
 }
 
 const BUILT: Readonly<Record<string, FullStack>> = {
+  adonis: { entry: "app/bin/server.js" },
+  nitro: { tool: "nitro", entry: ".output/server/index.mjs" },
   astro: { tool: "astro", entry: "build/server/entry.mjs", include: ["build/client"] },
   sveltekit: { tool: "vite", entry: "build/index.js", include: ["build/client", "build/prerendered"] },
   next: {
@@ -121,7 +123,7 @@ export async function compareServer(path: string, name: string): Promise<Passed>
   const [node = ""] = await peerCommand();
   const built = BUILT[name];
   const [cwd, entry] = built ? [path, join(path, built.entry)] : [PROJECT, path];
-  if (built) await runTool([built.tool, "build"], cwd);
+  if (built?.tool) await runTool([built.tool, "build"], cwd);
   const args = [entry, "--server", ...(built?.include ?? []).map((it) => `--include=${it}`)];
   const shipped = await buildInto(outdir.path, args, cwd);
 

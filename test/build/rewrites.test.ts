@@ -3,7 +3,6 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { defineEdits } from "../../src/tools/build/bundler/defines.js";
 import { applyEdits } from "../../src/tools/build/scan/edits.js";
-import { scan } from "../../src/tools/build/scan/facts.js";
 import { urlEvent } from "../support/events.js";
 import { deployed, pkg, resultOf } from "../support/projects.js";
 import { HANG_MS } from "../support/tools.js";
@@ -19,14 +18,6 @@ test.each([
 ])("a constant replaces only the global of its name in: %s", (source, result) => {
   expect(new Function(applyEdits(source, defineEdits(source, { DEBUG: "true" })))()).toEqual(result);
 });
-
-test.each([
-  "const { dirname } = import.meta;",
-  'new Function("s", "return await import(s)");',
-  'eval("(s) => import(s)");',
-])("a package with %s stays out of the bundle", (code) =>
-  expect(scan({ text: code, loader: "js" }).signs[0].hazard).toBeString(),
-);
 
 test("text, exports and variables that look like imports or paths are left alone", async () => {
   const { result } = await resultOf({

@@ -45,7 +45,8 @@ export function filesOf({ modules: drawn, shipped }, id) {
   const modules = drawn.map((it, n) => ({ ...it, n, ...(n === 0 && { home: "own", format: "esm" }) }));
   const fileOf = ({ n, format }) => `m${n}.${format === "esm" ? "mjs" : "cjs"}`;
   const files = {};
-  const linksOf = (it) => it.edges.flatMap(({ to, goesBack, how }, index) => {
+  const linksOf = (it) =>
+    it.edges.flatMap(({ to, goesBack, how }, index) => {
       const choices = modules.filter(
         (other) => (goesBack || other.n > it.n) && (it.home === "own" || other.home !== "own"),
       );
@@ -56,11 +57,21 @@ export function filesOf({ modules: drawn, shipped }, id) {
       return { how, target, path: JSON.stringify(path), name: `i${index}` };
     });
   const leadsTo = (from, to, seen = new Set()) =>
-    from === to || (!seen.has(from) && seen.add(from) && linksOf(from).some(({ how, target }) => how !== "lazy" && leadsTo(target, to, seen)));
+    from === to ||
+    (!seen.has(from) &&
+      seen.add(from) &&
+      linksOf(from).some(({ how, target }) => how !== "lazy" && leadsTo(target, to, seen)));
   for (const it of modules) {
     // Node refuses a cycle through a `require` of an ES module, or crashes, and one through an `await` never ends.
-    const blocks = ({ how, target }) => (it.format === "esm" ? how === "awaited" : target.format === "esm") && leadsTo(target, it);
-    const links = linksOf(it).map((link) => (blocks(link) ? { ...link, how: "lazy" } : link));
+    const blocks = ({ how, target }) =>
+      (it.format === "esm" ? how === "awaited" : target.format === "esm") && leadsTo(target, it);
+    // Which of two loads that are under way at once ends first is left open, on Node too.
+    const races = ({ how }) =>
+      how === "awaited" &&
+      modules.some((other) => other !== it && (other.awaits || other.edges.some((edge) => edge.how === how)));
+    const links = linksOf(it).map((link) =>
+      blocks(link) || (it.format === "esm" && races(link)) ? { ...link, how: "lazy" } : link,
+    );
     const folder = it.home === "own" ? id : `node_modules/${id}${it.home}`;
     if (it.home !== "own") files[`${folder}/package.json`] = "{}";
     const text = it.format === "esm" ? esModule(it, links, `world.${id}`) : commonJs(it, links, `world.${id}`);
@@ -116,7 +127,7 @@ function esModule({ n, effects, awaits, usesThis, isAlias }, links, world) {
 function commonJs({ n, format, effects, isAlias }, links, world) {
   const [first] = links;
   // The bundler skips over a module that only passes another on.
-  if (isAlias && first?.target.n > n)
+  if (isAlias && first?.target.n > n && first.target.format !== "esm")
     return `${format === "strict" ? '"use strict";' : ""}module.exports = require(${first.path});`;
   const isLate = ({ how }) => how === "lazy" || how === "star";
   const probes = links.map(({ how, path, name }) => {

@@ -89,7 +89,8 @@ async function remainsOf(
     );
     for (const [input] of inputs) all.set(pathOf(input), { code: "", lines: new Set(), chunk, position: 0 });
     // An HTML page has none.
-    const { sources = [], mappings = "" }: { sources?: string[]; mappings?: string } = (await byPath.get(`${output.path}.map`)?.json()) ?? {};
+    const { sources = [], mappings = "" }: { sources?: string[]; mappings?: string } =
+      (await byPath.get(`${output.path}.map`)?.json()) ?? {};
     const modules = sources.map(
       (source) => all.get(pathOf(source)) ?? all.get(pathOf(resolve(dirname(chunk), source))),
     );

@@ -4,8 +4,8 @@ import { join, relative } from "node:path";
 import type { OnResolveResult } from "bun";
 import { IN_TASK_ROOT } from "../back-ends/back-end.js";
 import { withSlashes } from "../folders.js";
-import type { Edge, Graph, Module } from "../graph/graph.js";
-import { exportedNames, isOnlyType } from "../graph/names.js";
+import { type Edge, type Graph, type Module, needsDoor } from "../graph/graph.js";
+import { exportedNames, originOf } from "../graph/names.js";
 import { isDeclaredEsModule } from "../packages/installed.js";
 import { hasStandIn } from "../packages/known.js";
 import { isPath, type Request, realFile } from "../packages/resolution.js";
@@ -52,7 +52,10 @@ export class Links {
     const outputs = new Set<string>();
     for (const path of placement.compiled.keys()) {
       // At its own path a module keeps its tsconfig.json. But a plugin's has none, and `a.ts` and `a.mjs` give the same output.
-      const entry = realFile(path) && isCode(path) && !outputs.has(outputOf(path)) ? path : `${path}~.js`;
+      const entry =
+        realFile(path) && isCode(path) && !outputs.has(outputOf(path))
+          ? path
+          : `${path.replace(/\.(?=\.[^/]*$)/g, "_")}~.js`;
       if (entry !== path) this.glue.set(entry, graph.moduleAt(path).made ?? sourceAt(path));
       outputs.add(outputOf(path));
       this.entries.set(entry, path);
@@ -100,7 +103,7 @@ export class Links {
       (it) =>
         importer.facts.types && it.specifier === edge.specifier && (it.passesOn || importer.facts.types.hasDecorators),
     );
-    const types = kept.flatMap(({ names }) => names).filter((it) => it !== "*" && isOnlyType(it, target, this.#graph));
+    const types = kept.flatMap(({ names }) => names).filter((it) => it !== "*" && !originOf(it, target, this.#graph));
     return types.length > 0
       ? this.#addEntry(passingOn(address, hasDefault && !types.includes("default"), [...new Set(types)]))
       : address;
@@ -115,7 +118,7 @@ export class Links {
     if (kind.endsWith("resolve")) return external(name);
     const isModule =
       isCode(target) && (name !== undefined || (this.#graph.bundled.has(target) && Boolean(realFile(target))));
-    if (isLinked && (isModule || this.#compiled.has(target)))
+    if ((isLinked || needsDoor(importer, edge, this.#graph)) && (isModule || this.#compiled.has(target)))
       return external(this.link(importer, { ...edge, target }, name));
     if (name === undefined) return external(this.addressOf(target));
     if (kind === "require") return external(this.#toRequire(importer, edge, name));

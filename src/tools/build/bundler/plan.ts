@@ -1,5 +1,6 @@
-import type { Graph } from "../graph/graph.js";
+import type { Graph, Module } from "../graph/graph.js";
 import type { Placement } from "../place/placement.js";
+import type { Named } from "../scan/names.js";
 import type { Links } from "./links.js";
 
 /** What the graph has shown so far. */
@@ -13,6 +14,7 @@ export interface Plan {
     readonly switches: Readonly<Record<string, boolean>>;
     /** The stubs that take the place of sloppy modules. */
     readonly stubs: ReadonlyMap<string, string>;
+    readonly renamedIn: (module: Module) => readonly Named[];
     /** The text of the module that lists the shipped ones. */
     readonly table: string;
   };

@@ -5,7 +5,7 @@ import { basename, dirname, relative } from "node:path";
 import type { TsConfigJsonResolved } from "get-tsconfig";
 import { attempt } from "../../../runtime/errors.js";
 import { withSlashes } from "../folders.js";
-import type { Module } from "../graph/graph.js";
+import { type Graph, type Module, remaining } from "../graph/graph.js";
 import { primitiveOf } from "../graph/types.js";
 import { findPackage, packageFolder } from "../packages/installed.js";
 import { hasStandIn, knownOf, STAND_INS } from "../packages/known.js";
@@ -31,19 +31,21 @@ export function specifierFor(request: Request, importer: string, { links }: Plan
 }
 
 /** Spares the parser most files of packages, which the bundler reads only to drop them. */
-const MAY_HIDE_IMPORT = new RegExp(`["'\`](${STAND_INS})["'\`]|module\\.exports\\s*=\\s*require\\(`);
+const MAY_NEED_EDITS = new RegExp(`["'\`](${STAND_INS})["'\`]|\\bexports\\b`);
+
+const KEEPS_COMMONJS = "\n;module.exports = module.exports;";
 
 export function rewritten(path: string, source: Source, recipe: Recipe, plan: Plan): string {
   const module = plan.graph.bundled.get(path);
   const isOwn = !packageFolder(path);
   const isCompiled = plan.placement.compiled.has(path);
-  const renamed = plan.final && module ? renamedClasses(module) : [];
+  const renamed = (module && plan.final?.renamedIn(module)) ?? [];
   const tunings =
     plan.final && recipe.backEnd.runtime === "bun"
       ? knownOf(path).filter((it) => it.amend && (module?.remains || !it.onlyIfUsed))
       : [];
   const isRouted = module?.edges.some((edge) => plan.links.routes.has(keyOf(path, edge)));
-  if (!isOwn && !isCompiled && !isRouted && renamed.length + tunings.length === 0 && !MAY_HIDE_IMPORT.test(source.text))
+  if (!isOwn && !isCompiled && !isRouted && renamed.length + tunings.length === 0 && !MAY_NEED_EDITS.test(source.text))
     return source.text;
 
   const facts = factsOf(source);
@@ -54,19 +56,27 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
     return it.end > 0 && (specifier !== it.specifier || isConstant) ? replace(it, JSON.stringify(specifier)) : [];
   });
   const others = isOwn ? ownEdits(path, facts, recipe, plan) : isCompiled ? mainTests(facts, false) : [];
-  // The bundler would skip CommonJS that only passes another module on, and import that one in its place.
-  const isAlias = !facts.hasModuleSyntax && facts.imports.length === 1 && facts.imports[0]?.passesOn;
+  // The bundler would turn simple CommonJS into an ES module, which runs at another time, or skip one that only passes another on.
+  const isCommonJs =
+    !facts.hasModuleSyntax && (facts.exports.length > 0 || facts.imports.some(({ passesOn }) => passesOn));
   const text =
     applyEdits(source.text, [...paths, ...others, ...renamed.flatMap(restoreName)]) +
-    (isAlias ? "\n;module.exports = module.exports;" : "");
+    (isCommonJs ? KEEPS_COMMONJS : "");
   return tunings.reduce((amended, { amend }) => amend?.(amended, path) ?? amended, text);
 }
 
-function renamedClasses(module: Module): Named[] {
-  const { remains } = module;
-  if (!remains) return [];
-  const isNumbered = remembered((name) => new RegExp(`(?<![\\w$.])${RegExp.escape(name)}\\d+\\b`).test(remains.code));
-  return module.facts.classes.filter(({ name }) => name === "default" || isNumbered(name));
+/** Tells which of a module's classes the bundler may have renamed. A repair keeps a class in the bundle, so only used ones count. */
+export function renamedClasses({ live }: Graph): (module: Module) => Named[] {
+  const numbered = new Set(live.flatMap(({ remains }) => remains?.code.match(/(?<![\w$.])[a-z_$][\w$]*\d\b/gi) ?? []));
+  const stems = new Set(
+    [...numbered].flatMap((name) =>
+      [1, 2, 3].flatMap((digits) => (/^\d+$/.test(name.slice(-digits)) ? name.slice(0, -digits) : [])),
+    ),
+  );
+  return (module) =>
+    remaining(module, module.remains ? module.facts.classes : []).filter(
+      ({ name }) => (name === "default" || stems.has(name)) && module.remains?.code.includes(name),
+    );
 }
 
 export function replaceReference(reference: Reference, code: string): Edit {

@@ -20,7 +20,8 @@ import type { Scripts } from "./scripts.js";
 const labelOf = (name: string): string => `~task/${name}`;
 
 export function entryOf({ name }: ShippedModule): string {
-  return join(process.cwd(), `${labelOf(name)}~.js`);
+  // A plugin's path may not have two dots in a row, as a route's `[...slug]` has.
+  return join(process.cwd(), `${labelOf(name).replace(/\.(?=\.)/g, "%2E")}~.js`);
 }
 
 export function canBeCompiled({ name, module, nameOf }: ShippedModule, fromLayer: readonly string[]): boolean {

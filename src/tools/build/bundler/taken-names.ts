@@ -1,6 +1,6 @@
 // Which names the compiled modules take from each module that they import.
 
-import { type Graph, type Module, targetsOf } from "../graph/graph.js";
+import { type Graph, type Module, needsDoor, targetsOf } from "../graph/graph.js";
 import { exportedNames, hasOpenExports } from "../graph/names.js";
 
 /** `linked` are the modules that the engine links. `*` stands for all names. */
@@ -27,8 +27,10 @@ export function takenNames(graph: Graph, linked: ReadonlySet<Module>): (path: st
       for (const name of names) if (edge.target) take(edge.target, name);
     }
   }
-  const called = graph.live.flatMap(({ edges }) => edges).filter(({ kind }) => kind === "lazy" || kind === "require");
-  for (const path of [graph.entry ?? "", ...targetsOf(called)])
-    if (linked.has(graph.bundled.get(path) as Module)) take(path, "*");
+  if (graph.entry) take(graph.entry, "*");
+  for (const module of graph.bundled.values())
+    for (const edge of module.edges.filter(({ kind }) => kind === "lazy" || kind === "require"))
+      if (edge.target && (needsDoor(module, edge, graph) || linked.has(graph.bundled.get(edge.target) as Module)))
+        take(edge.target, "*");
   return (path) => taken.get(path) ?? new Set();
 }

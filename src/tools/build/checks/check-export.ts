@@ -1,5 +1,6 @@
 // Whether the entry exports what the function is to serve.
 
+import { existsSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { UserError } from "../../user-error.js";
 import type { Module } from "../graph/graph.js";
@@ -14,6 +15,10 @@ export function checkExport({ options: { entry, handler, server }, graph }: Subj
   if (["entry", "routes", "assets"].every((name) => exports.includes(name)))
     throw new UserError(
       `${relative(".", entry)} is a React Router build, which starts no server. Write a server entry that imports it, as docs/http.md shows, and build that with --server`,
+    );
+  if (server && existsSync(join(dirname(entry), "../adonisrc.ts")))
+    throw new UserError(
+      "AdonisJS loads its files by their paths. Run `node ace build`, and build build/bin/server.js with --server",
     );
   if (server) return;
   const wanted = wantedExport(entry, exports, handler);

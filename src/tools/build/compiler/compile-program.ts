@@ -11,6 +11,7 @@ import { Links } from "../bundler/links.js";
 import type { Plan } from "../bundler/plan.js";
 import { failure } from "../bundler/problems.js";
 import type { Recipe } from "../bundler/recipe.js";
+import { renamedClasses } from "../bundler/rewrite.js";
 import { bytecodeMark, Scripts } from "../bundler/scripts.js";
 import { canBeCompiled, compileShipped, entryOf } from "../bundler/shipped-code.js";
 import { stubSloppyModules } from "../bundler/sloppy-modules.js";
@@ -92,7 +93,12 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
     return new Map([...includedFiles(unnamed, options.server ? undefined : entry), ...named]);
   };
   const settled = await settle(
-    { ...program, entry: output ? undefined : entry, output: output?.folder, include: withLookedUp },
+    {
+      ...program,
+      entry: output ? undefined : entry,
+      output: output?.packages.length ? output.folder : undefined,
+      include: withLookedUp,
+    },
     recipe,
     output?.packages,
   );
@@ -120,7 +126,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
     BUNSTRAP_BYTECODE: backEnd.compilesScripts,
     BUNSTRAP_SHIPS_MODULES: shipped.length + graph.packages.size + graph.requiredFiles.size > 0,
   };
-  const final = { ...plan, final: { switches, stubs, table } };
+  const final = { ...plan, final: { switches, stubs, table, renamedIn: renamedClasses(graph) } };
   const emitted = await backEnd.emit(
     async (config) => succeeded((await bundleFunction(entry, recipe, final, config)).built),
     scripts,

@@ -115,3 +115,17 @@ export function reachable<T>(starts: Iterable<T>, next: (from: T) => Iterable<T>
 export function targetsOf(edges: readonly Edge[]): string[] {
   return edges.flatMap(({ target }) => target ?? []);
 }
+
+/**
+ * Whether a call loads a module in a way that the bundler gets wrong, so that it must go through a door, as a compiled module would.
+ * It wraps an ES module that is required, or that CommonJS loads, and mixes up its imports. And it breaks a module that loads itself.
+ */
+export function needsDoor(importer: Module, { kind, target }: Edge, { bundled }: Graph): boolean {
+  const loaded = (kind === "lazy" || kind === "require") && bundled.get(target ?? "");
+  return Boolean(
+    loaded &&
+      (loaded.isEsModule
+        ? kind === "require" || !importer.isEsModule || loaded === importer
+        : kind === "lazy" && loaded === importer),
+  );
+}

@@ -28,7 +28,7 @@ export interface Program {
   readonly folder: string;
   readonly installation: Installation;
   readonly destination: Destination;
-  /** A framework's folder that is shipped whole. */
+  /** A framework's folder that is shipped whole, and has packages of its own. */
   readonly output?: string | undefined;
   /** The files that the user has included, with `more`, by their paths in the task root. */
   include(more: readonly string[]): ReadonlyMap<string, string>;

@@ -1,14 +1,16 @@
 // Follows a name through the modules that pass it on.
 
 import { attempt } from "../../../runtime/errors.js";
-import type { TypePart } from "../scan/typescript.js";
 import { type Edge, edgeOf, type Graph, type Module, reachable, targetsOf } from "./graph.js";
 import { isPartOfRuntime } from "./installation.js";
+
+/** Ends a circle of modules that pass a name on to each other. */
+const LONGEST_CHAIN = 64;
 
 type Modules = Pick<Graph, "moduleAt">;
 
 /** The module, and all that it passes on whole. */
-export function withStars(module: Module, { moduleAt }: Modules): Module[] {
+function withStars(module: Module, { moduleAt }: Modules): Module[] {
   return [...reachable([module], ({ stars }) => targetsOf(stars).map(moduleAt))];
 }
 
@@ -28,15 +30,20 @@ export function hasOpenExports(module: Module, graph: Modules): boolean {
   return withStars(module, graph).some(({ isEsModule, stars }) => !isEsModule || stars.some(({ target }) => !target));
 }
 
-/** TypeScript imports and passes on a type as it does a value, and only the module that declares it knows which it is. */
-export function isOnlyType(name: string, module: Module, graph: Modules): boolean {
+/**
+ * The module that declares an export, and its name there. `open` if it may come from where the text does not show.
+ * Undefined if there is no such value, as for a type, which TypeScript imports and passes on as it does a value.
+ */
+export function originOf(
+  name: string,
+  module: Module,
+  graph: Modules,
+  depth = 0,
+): { module: Module; name: string } | "open" | undefined {
   const source = withStars(module, graph).find(({ facts }) => facts.exports.includes(name));
-  if (!source) return !hasOpenExports(module, graph);
-  const partOf = (key: string): TypePart | undefined =>
-    source.facts.types?.declared[key]?.find((it) => typeof it !== "string" || it.startsWith("="));
-  const exported = partOf(`export ${name}`);
-  const origin = typeof exported === "string" ? partOf(exported.slice(1)) : exported;
-  if (typeof origin !== "object" || origin.name === "*") return false;
-  const target = edgeOf(source, { specifier: origin.from, kind: "static" })?.target;
-  return target !== undefined && isOnlyType(origin.name, graph.moduleAt(target), graph);
+  if (!source) return hasOpenExports(module, graph) ? "open" : undefined;
+  const [, specifier, original] = source.facts.passedOn.find(([exported]) => exported === name) ?? [];
+  if (specifier === undefined || original === undefined) return { module: source, name };
+  const target = edgeOf(source, { specifier, kind: "static" })?.target;
+  return target && depth < LONGEST_CHAIN ? originOf(original, graph.moduleAt(target), graph, depth + 1) : "open";
 }

@@ -25,7 +25,7 @@ const nameOf = (path: string): string => withSlashes(relative(".", path));
 export function selfContainedOutput(entry: string, outdir: string | undefined): SelfContained | undefined {
   const folder = folderOf(entry);
   if (!folder) return undefined;
-  const nested = (name: string): boolean => name.endsWith("node_modules");
+  const nested = (name: string): boolean => name.endsWith("node_modules") || name === ".git";
   const own = filesUnder(folder, nested)
     .map((name) => join(folder, name))
     .filter((path) => !outdir || !isInside(outdir, path));
@@ -42,7 +42,7 @@ export function selfContainedOutput(entry: string, outdir: string | undefined): 
   return { folder, entry: nameOf(entry), files, packages };
 }
 
-/** A tool made it if it has pruned packages, or if it lies in a hidden folder and is a package of its own. */
+/** A tool made it if it has pruned packages, or if it lies in a hidden folder and is a package of its own. AdonisJS reads its folders as it starts. */
 function folderOf(entry: string): string | undefined {
   const around = upFrom(dirname(entry)).filter((folder) => isInside(process.cwd(), folder));
   const hidden = around.filter((folder) =>
@@ -54,7 +54,12 @@ function folderOf(entry: string): string | undefined {
     (name: string) =>
     (folder: string): boolean =>
       existsSync(join(folder, name));
-  return around.findLast(hasPrunedPackages) ?? hidden.findLast(has("node_modules")) ?? hidden.find(has("package.json"));
+  return (
+    around.findLast(hasPrunedPackages) ??
+    hidden.findLast(has("node_modules")) ??
+    hidden.find(has("package.json")) ??
+    around.find(has("adonisrc.js"))
+  );
 }
 
 /** Files next to the folder that its code names from the entry, as Nuxt's does with `../public/favicon.ico`. */

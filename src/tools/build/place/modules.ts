@@ -1,7 +1,7 @@
 // Which ES modules are compiled alone, because the bundler would change what they do.
 
 import { type Edge, type Graph, type Module, targetsOf } from "../graph/graph.js";
-import { hasOpenExports, withStars } from "../graph/names.js";
+import { exportedNames, hasOpenExports, originOf } from "../graph/names.js";
 import type { Import } from "../scan/imports.js";
 import { misordered } from "./order.js";
 import type { Placement } from "./placement.js";
@@ -18,17 +18,15 @@ const RULES: Readonly<Record<string, Rule>> = {
     kind === "static" && (absence === "in a layer" || (target?.isEsModule && !bundled.has(target.path))) && importer,
   // In a chunk, all that comes after it would wait too.
   "awaits as it loads": ({ kind }, _, target) => kind === "static" && target?.remains && target.facts.awaits && target,
-  "imports itself": ({ kind }, importer, target) => kind !== "static" && importer === target && target,
-  'exports "module.exports"': ({ kind }, _, target) =>
-    kind === "require" && target?.facts.exports.includes("module.exports") && target,
   "has functions that use their namespace": (edge, importer, target, graph) => {
-    const methods = statementsFor(edge, importer).flatMap((it) => it.methods ?? []);
-    const isCalled = (name: string): boolean =>
-      edge.kind === "static" ? methods.includes(name) : !/^([A-Z]|default$)/.test(name);
-    const mayCall = edge.kind === "lazy" || (edge.kind === "static" && methods.length > 0);
-    return (
-      mayCall && target && withStars(target, graph).some(({ facts }) => facts.exportsUsingThis.some(isCalled)) && target
-    );
+    if (!target?.isEsModule || edge.kind === "require") return false;
+    // What becomes of a lazy import is not known. A name with a capital is a constructor's.
+    const methods =
+      edge.kind === "lazy"
+        ? [...exportedNames(target, graph)].filter((name) => !/^([A-Z]|default$)/.test(name))
+        : statementsFor(edge, importer).flatMap((it) => it.methods ?? []);
+    const origins = methods.map((name) => originOf(name, target, graph));
+    return origins.some((it) => typeof it === "object" && it.module.facts.exportsUsingThis.includes(it.name)) && target;
   },
   // A package may import a chunk of its own in this way, only for the sake of speed. Such a chunk has exports.
   "has effects that its package.json denies": (edge, importer, target) =>

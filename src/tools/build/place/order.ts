@@ -1,7 +1,7 @@
 // Node runs a module's imports in the order of its text. The bundler moves what two entrances share into a chunk
 // that runs first. This walks the graph in Node's order, and finds where the chunks would swap two modules that matter.
 
-import { type Graph, type Module, targetsOf } from "../graph/graph.js";
+import { type Graph, type Module, needsDoor, targetsOf } from "../graph/graph.js";
 import type { Effects } from "../scan/effects.js";
 
 /** Of some modules, the first and the last rank at which one of them runs that writes, and one that reads or writes. */
@@ -24,7 +24,7 @@ export function misordered(graph: Graph, compiled: ReadonlyMap<string, unknown>)
 
   /** `loaded` has what ran before, and gains what runs now. */
   function enter(module: Module, how: keyof Graph["chunks"], loaded: Set<Module>): void {
-    if (loaded.has(module) || !graph.bundled.has(module.path)) return;
+    if (loaded.has(module) || !graph.bundled.has(module.path) || !module.isEsModule) return;
     if (compiled.has(module.path)) {
       loaded.add(module);
       for (const imported of importsOf(module)) enter(imported, "linked", loaded);
@@ -61,10 +61,16 @@ export function misordered(graph: Graph, compiled: ReadonlyMap<string, unknown>)
   const atStart = new Set<Module>();
   if (graph.entry) enter(graph.moduleAt(graph.entry), "called", atStart);
   // A lazy import runs after all that the entry imports. A `require` may run in the middle of that.
-  for (const { kind, target } of graph.live.flatMap(({ edges }) => edges)) {
-    const module = graph.bundled.get(target ?? "");
-    if (module && (kind === "lazy" || kind === "require") && module.isEsModule)
-      enter(module, "called", new Set(kind === "lazy" ? atStart : []));
+  for (const importer of graph.live) {
+    for (const edge of importer.edges.filter(({ kind }) => kind === "lazy" || kind === "require")) {
+      const module = graph.bundled.get(edge.target ?? "");
+      if (module)
+        enter(
+          module,
+          needsDoor(importer, edge, graph) ? "linked" : "called",
+          new Set(edge.kind === "lazy" ? atStart : []),
+        );
+    }
   }
   return forks;
 }

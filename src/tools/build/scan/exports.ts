@@ -9,6 +9,22 @@ export function exportsOf(syntax: Syntax): string[] {
   return [...new Set(exportedValues(syntax).map(([name]) => name))];
 }
 
+export function passedOnBy(syntax: Syntax): [name: string, specifier: string, original: string][] {
+  return syntax.of("ExportSpecifier").flatMap((visit) => {
+    const { local, exported } = visit.node;
+    const isDirect = visit.parent?.node.type === "ExportNamedDeclaration" && visit.parent.node.source;
+    const { node, parent } = (isDirect ? visit : declarationOf(local.name, visit)) ?? visit;
+    const original =
+      node.type === "ImportSpecifier"
+        ? nameOf(node.imported)
+        : node.type === "ImportDefaultSpecifier"
+          ? "default"
+          : nameOf(local);
+    const source = parent && "source" in parent.node && node.type !== "ImportNamespaceSpecifier" && parent.node.source;
+    return source ? [[nameOf(exported), nameOf(source), original]] : [];
+  });
+}
+
 /** Called as methods of a namespace, these need the namespace, which a bundle does without. */
 export function exportsUsingThis(syntax: Syntax): string[] {
   const owners = functionsUsingThis(syntax);

@@ -6,7 +6,7 @@ import { remembered } from "../remembered.js";
 import { cachedFacts } from "./cache.js";
 import type { Edit } from "./edits.js";
 import { awaitsAtTopLevel, type Effects, effectsOf } from "./effects.js";
-import { commonJsExports, exportsOf, exportsUsingThis } from "./exports.js";
+import { commonJsExports, exportsOf, exportsUsingThis, passedOnBy } from "./exports.js";
 import { type Import, importsOf } from "./imports.js";
 import { type Mention, mentionsIn } from "./mentions.js";
 import { defaultNameEdits, type Named, namedClasses } from "./names.js";
@@ -23,6 +23,8 @@ export interface Facts {
   readonly imports: readonly Import[];
   /** Without what it passes on whole from another module. Of CommonJS, those that Node's lexer sees. */
   readonly exports: readonly string[];
+  /** The exports that are another module's, each with that module and its name there. */
+  readonly passedOn: readonly (readonly [name: string, specifier: string, original: string])[];
   readonly exportsUsingThis: readonly string[];
   readonly effects: Effects;
   readonly awaits: boolean;
@@ -40,7 +42,16 @@ export interface Facts {
 /** Of data, and of other modules that are no code. */
 export const NO_FACTS: Facts = {
   ...{ hasModuleSyntax: false, asksForStrictMode: false, effects: "none", awaits: false, defaultNameEdits: [] },
-  ...{ imports: [], exports: [], exportsUsingThis: [], signs: [], references: [], mentions: [], classes: [] },
+  ...{
+    imports: [],
+    exports: [],
+    passedOn: [],
+    exportsUsingThis: [],
+    signs: [],
+    references: [],
+    mentions: [],
+    classes: [],
+  },
 };
 
 export interface Source {
@@ -83,6 +94,7 @@ export function scan({ text, loader }: Source): Facts {
     asksForStrictMode: syntax.program.directives.some(({ value }) => value.value === "use strict"),
     imports,
     exports: commonJs?.exports ?? exportsOf(syntax),
+    passedOn: passedOnBy(syntax),
     exportsUsingThis: exportsUsingThis(syntax),
     effects: effectsOf(syntax),
     awaits: awaitsAtTopLevel(syntax),

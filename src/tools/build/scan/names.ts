@@ -4,10 +4,10 @@
 import { remembered } from "../remembered.js";
 import { type Edit, insertAt, replace } from "./edits.js";
 import { functionsUsingThis } from "./exports.js";
-import { declarationOf, nameOf, type Span, type Syntax, spanOf, textOf, type Visit } from "./syntax.js";
+import { declarationOf, nameOf, type Site, type Syntax, siteOf, spanOf, textOf, type Visit } from "./syntax.js";
 
 /** A class, or a function that is used as one. The span is a class's body, or a whole function. */
-export interface Named extends Span {
+export interface Named extends Site {
   readonly name: string;
   readonly form: "class" | "declaration" | "expression";
   /** Whether the bundler may rename it even in a module that is compiled alone. */
@@ -24,12 +24,12 @@ export function namedClasses(syntax: Syntax): Named[] {
   });
   const classes = syntax
     .of("ClassDeclaration", "ClassExpression")
-    .map((visit): Named => ({ ...spanOf(visit.node.body), ...named(visit), form: "class" }));
+    .map((visit): Named => ({ ...siteOf(visit, visit.node.body), ...named(visit), form: "class" }));
   const usingThis = functionsUsingThis(syntax);
   const functions = syntax.of("FunctionDeclaration", "FunctionExpression").flatMap((visit): Named[] => {
     const form = visit.node.type === "FunctionExpression" ? "expression" : "declaration";
     return usingThis.has(visit.node) && /^[A-Z_$]/.test(givenName(visit))
-      ? [{ ...spanOf(visit.node), ...named(visit), form }]
+      ? [{ ...siteOf(visit), ...named(visit), form }]
       : [];
   });
   return [...classes, ...functions].filter(({ name }) => name);

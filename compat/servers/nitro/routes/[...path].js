@@ -1,0 +1,1 @@
+export default defineEventHandler((event) => new Response(`No ${event.path}`, { status: 404 }));
