@@ -35,6 +35,16 @@ const SHAPES = {
       "barrel.mjs": 'export * from "dual";',
     },
   ],
+  droppedIndex: [
+    'import { place } from "index"; export default () => place;',
+    "string",
+    pkg(
+      "index",
+      'export * from "./inner.js";',
+      { ...ESM, sideEffects: false },
+      { "inner.js": 'export * from "dual";' },
+    ),
+  ],
   shippedBindings: [
     'import client, { connect, ok } from "dual"; export default () => [connect(), client, ok];',
     [1, "connected", true],

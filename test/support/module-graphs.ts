@@ -38,17 +38,23 @@ export const programs = fc.record({
   modules: fc.array(module, { minLength: 3, maxLength: 9, size: "max" }),
   shipped: weighted({ none: 3, a: 1, b: 1 }),
   isEager: chance(50),
+  /** Whether package `b` says, truly, that it has no side effects. */
+  isPure: chance(40),
 });
 
 /** The files of program `id`. Its entry is `${id}/m0.mjs`. */
-export function filesOf({ modules: drawn, shipped }, id) {
-  const modules = drawn.map((it, n) => ({ ...it, n, ...(n === 0 && { home: "own", format: "esm" }) }));
+export function filesOf({ modules: drawn, shipped, isPure }, id) {
+  const modules = drawn.map((it, n) => {
+    if (n === 0) return { ...it, n, home: "own", format: "esm" };
+    return isPure && it.home === "b" ? { ...it, n, effects: "none", awaits: false, isPure } : { ...it, n };
+  });
   const fileOf = ({ n, format }) => `m${n}.${format === "esm" ? "mjs" : "cjs"}`;
   const files = {};
   const linksOf = (it) =>
     it.edges.flatMap(({ to, goesBack, how }, index) => {
       const choices = modules.filter(
-        (other) => (goesBack || other.n > it.n) && (it.home === "own" || other.home !== "own"),
+        (other) =>
+          (goesBack || other.n > it.n) && (it.home === "own" || other.home !== "own") && (!it.isPure || other.isPure),
       );
       // The entry leads to the next module, so that few programs are trivial.
       const target = it.n === 0 && index === 0 ? modules[1] : choices[to % choices.length];
@@ -73,7 +79,7 @@ export function filesOf({ modules: drawn, shipped }, id) {
       blocks(link) || (it.format === "esm" && races(link)) ? { ...link, how: "lazy" } : link,
     );
     const folder = it.home === "own" ? id : `node_modules/${id}${it.home}`;
-    if (it.home !== "own") files[`${folder}/package.json`] = "{}";
+    if (it.home !== "own") files[`${folder}/package.json`] = JSON.stringify({ sideEffects: !it.isPure });
     const text = it.format === "esm" ? esModule(it, links, `world.${id}`) : commonJs(it, links, `world.${id}`);
     // A package that knows its own place stays out of the bundle.
     const place = it.format === "esm" ? "import.meta.url" : "__dirname";

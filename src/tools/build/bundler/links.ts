@@ -84,25 +84,27 @@ export class Links {
   link(importer: Module, edge: Edge & { readonly target: string }, name: string | undefined): string {
     const target = this.#graph.moduleAt(edge.target);
     const [taken, hasDefault] = [this.#taken(target.path), target.facts.exports.includes("default")];
+    const statements = importer.facts.imports.filter((it) => it.kind === edge.kind && it.specifier === edge.specifier);
     if (!target.isEsModule) {
       const isBundled = this.#graph.bundled.has(importer.path);
+      // A name that is passed on by two ways must come from one facade, or the engine takes it for ambiguous.
+      const bySpecifier = isBundled && !statements.some(({ passesOn }) => passesOn);
       const address =
         name === undefined
           ? fromGlue(target.path)
-          : isBundled
+          : bySpecifier
             ? this.#toRequire(importer, edge, name)
             : IN_TASK_ROOT + name;
       // That is what the bundler does, and for shipped JavaScript what Node does.
-      const unwrapsDefault = isBundled ? !isDeclaredEsModule(importer.path) : /\.tsx?$/.test(importer.path);
+      const unwraps = isBundled ? !isDeclaredEsModule(importer.path) : /\.tsx?$/.test(importer.path);
+      const unwrapsDefault =
+        unwraps && statements.some(({ names }) => names.includes("default") || names.includes("*"));
       return this.#addEntry(facade(address, exportedNames(target, this.#graph).union(taken), unwrapsDefault));
     }
     const address =
       this.addressOf(target.path, name) ?? this.#addEntry(door(fromGlue(target.path), taken, hasDefault), target.path);
     // Bun drops the other imports of types.
-    const kept = importer.facts.imports.filter(
-      (it) =>
-        importer.facts.types && it.specifier === edge.specifier && (it.passesOn || importer.facts.types.hasDecorators),
-    );
+    const kept = statements.filter((it) => importer.facts.types && (it.passesOn || importer.facts.types.hasDecorators));
     const types = kept.flatMap(({ names }) => names).filter((it) => it !== "*" && !originOf(it, target, this.#graph));
     return types.length > 0
       ? this.#addEntry(passingOn(address, hasDefault && !types.includes("default"), [...new Set(types)]))

@@ -42,21 +42,24 @@ const RULES: Readonly<Record<string, Rule>> = {
 export function placeModules(graph: Graph, before: Placement, isDrafted: boolean): Placement {
   const { entry, bundled, live } = graph;
   const compiled = new Map([...before.compiled].filter(([path]) => bundled.has(path)));
-  const importers = Map.groupBy(
-    [...bundled.values()].flatMap((importer) =>
-      importer.edges.filter(({ kind }) => kind === "static").map((edge) => ({ importer, edge })),
-    ),
-    ({ edge }) => edge.target,
-  );
   const running = new Set(live);
+  /** A module that the bundler has dropped still counts for the names that it passes on. */
+  const edgesOf = (module: Module): readonly Edge[] =>
+    running.has(module) || compiled.has(module.path)
+      ? module.edges.filter(({ kind }) => !kind.endsWith("resolve"))
+      : module.edges.filter(
+          (edge) => edge.kind === "static" && statementsFor(edge, module).some(({ passesOn }) => passesOn),
+        );
+  const statements = [...bundled.values()].flatMap((importer) =>
+    edgesOf(importer).flatMap(({ kind, target }) => (kind === "static" ? { importer, target } : [])),
+  );
+  const importers = Map.groupBy(statements, ({ target }) => target);
 
   function setApart(module: Module | false | undefined, reason: string): void {
     if (!module || compiled.has(module.path) || !bundled.has(module.path) || !module.isEsModule) return;
     compiled.set(module.path, reason);
     // What imports a compiled module must be one too, or that import would be lifted.
-    for (const { importer, edge } of importers.get(module.path) ?? [])
-      if (running.has(importer) || statementsFor(edge, importer).some(({ passesOn }) => passesOn))
-        setApart(importer, "imports a compiled module");
+    for (const { importer } of importers.get(module.path) ?? []) setApart(importer, "imports a compiled module");
     for (const target of targetsOf(module.edges.filter(({ kind }) => kind === "static"))) checkEntrance(target);
   }
 
@@ -67,13 +70,10 @@ export function placeModules(graph: Graph, before: Placement, isDrafted: boolean
   }
 
   if (entry) checkEntrance(entry);
-  for (const importer of new Set([...live, ...[...compiled.keys()].map(graph.moduleAt)])) {
-    if (
-      importer.isEsModule &&
-      importer.stars.some(({ target }) => !target || (!bundled.has(target) && graph.moduleAt(target).isEsModule))
-    )
+  for (const importer of bundled.values()) {
+    if (importer.stars.some(({ target }) => !target))
       setApart(importer, "passes on all of a module outside the bundle");
-    for (const edge of importer.edges.filter(({ kind }) => !kind.endsWith("resolve"))) {
+    for (const edge of edgesOf(importer)) {
       const isKnown = edge.target !== undefined && (bundled.has(edge.target) || graph.shipped.has(edge.target));
       const target = isKnown ? graph.moduleAt(edge.target) : undefined;
       for (const [reason, rule] of Object.entries(RULES)) setApart(rule(edge, importer, target, graph), reason);
