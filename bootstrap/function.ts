@@ -7,23 +7,27 @@ import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
 import { becomeBunIfChild } from "./children.js";
 import { start } from "./start.js";
 import { exposeTask } from "./task.js";
-import { enterTaskRoot, requireFromStackFrames } from "./task-root.js";
+import { enterTaskRoot } from "./task-root.js";
 
 becomeBunIfChild();
 
 // Not awaited: a pending top-level await would hide from the runtime that the event loop is empty.
 void start(async () => {
   const root = enterTaskRoot();
-  exposeTask(`${root}/bootstrap`, Bun);
+  exposeTask(`${root}/bootstrap`, {
+    pathToFileURL: (path) => Bun.pathToFileURL(path),
+    resolveSync: (specifier, folder) => (BUNSTRAP_FINDS_FILES ? Bun.resolveSync(specifier, folder) : specifier),
+  });
   if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./load-script.js")).loadScript });
-  if (BUNSTRAP_SHIPS_MODULES) (await import("./compiled-modules.js")).useCompiledModules();
-  if (BUNSTRAP_FROM_LAYER.length > 0) (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
+  if (BUNSTRAP_SHIPS_MODULES && BUNSTRAP_NATIVE) (await import("./native-modules.js")).useNativeModules();
+  if (BUNSTRAP_SHIPS_MODULES && !BUNSTRAP_NATIVE) (await import("./compiled-modules.js")).useCompiledModules();
+  if (!BUNSTRAP_NATIVE && BUNSTRAP_FROM_LAYER.length > 0) (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
   // Tracers name the function after _HANDLER, which Lambda does not check for a custom runtime.
   if (!process.env._HANDLER?.includes("."))
     process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;
   if (BUNSTRAP_FETCHES) loadTlsRoots();
   if (BUNSTRAP_STAND_IN_SOCKETS) acceptStandInSockets();
-  if (BUNSTRAP_CREATES_REQUIRE) requireFromStackFrames(root);
+  if (BUNSTRAP_CREATES_REQUIRE && !BUNSTRAP_NATIVE) (await import("./created-require.js")).requireFromStackFrames(root);
   if (BUNSTRAP_SERVER) {
     const { serverService } = await import("../src/handlers/web/server/server-service.js");
     const load = async (): Promise<object | undefined> => {

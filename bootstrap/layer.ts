@@ -2,7 +2,7 @@
 
 import { findExport, toService } from "../src/handlers/kinds.js";
 import { loadHandlerModule, parseHandlerName } from "../src/handlers/node/load-module.js";
-import { SHARED_BUN, whyNotMapped } from "../src/runtime/code-file.js";
+import { CODE_FILE, NATIVE_PROGRAM, nativeCodeFile, SHARED_BUN, whyNotMapped } from "../src/runtime/code-file.js";
 import { namedError } from "../src/runtime/errors.js";
 import { readSwitch } from "../src/runtime/switches.js";
 import { becomeBunIfChild } from "./children.js";
@@ -23,8 +23,11 @@ else if (!process.env.AWS_LAMBDA_RUNTIME_API) console.error(`${await whyNotMappe
 async function readArguments(): Promise<string | undefined> {
   const [path, handler] = process.argv.slice(2);
   if (!path?.includes("/")) return undefined;
-  if (!handler) return path;
-  switch (await kindOfFile(path)) {
+  const kind = await kindOfFile(path);
+  if (!handler && kind !== "native code") return path;
+  switch (kind) {
+    case "native code":
+      return runNativeCode(path.replace(/[^/]*$/, ""));
     case "code file":
       return path;
     case "executable":
@@ -37,11 +40,19 @@ async function readArguments(): Promise<string | undefined> {
   }
 }
 
-async function kindOfFile(path: string): Promise<"code file" | "executable" | "neither"> {
+/** Only a plain Bun takes such a file. */
+function runNativeCode(folder: string): undefined {
+  const flag = `--aot-program-file=${folder}${NATIVE_PROGRAM}`;
+  const env = { LAMBDA_TASK_ROOT: folder, ...process.env, BUN_BE_BUN: "1", BUNSTRAP_NATIVE_FLAG: flag };
+  return process.execve?.(process.execPath, [process.execPath, flag], env);
+}
+
+async function kindOfFile(path: string): Promise<"code file" | "native code" | "executable" | "neither"> {
   const head = await Bun.file(path)
-    .slice(0, 32)
+    .slice(0, CODE_FILE.bunId)
     .text()
     .catch(() => "");
+  if (head === nativeCodeFile(Bun.version, process.arch)) return "native code";
   if (head.startsWith(`#!${SHARED_BUN}\n`)) return "code file";
   return head.startsWith("\x7fELF") ? "executable" : "neither";
 }

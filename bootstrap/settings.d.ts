@@ -13,6 +13,11 @@ declare module "bunstrap:modules" {
   export default table;
 }
 
+declare module "bunstrap:native-modules" {
+  export const commonJs: Readonly<Record<string, () => unknown>>;
+  export const esModules: Readonly<Record<string, () => Promise<unknown>>>;
+}
+
 /** The `import.meta` of a file in the task root. */
 interface ModuleMeta
   extends Pick<ImportMeta, "dir" | "dirname" | "path" | "filename" | "file" | "main" | "url" | "env" | "require"> {
@@ -28,6 +33,9 @@ declare const BUNSTRAP_CODE_FOLDER: string;
 declare const BUNSTRAP_SCRIPTS: boolean;
 declare const BUNSTRAP_BYTECODE: boolean;
 declare const BUNSTRAP_SHIPS_MODULES: boolean;
+declare const BUNSTRAP_NATIVE: boolean;
+/** Whether some code looks for a file by a module's name. Only native code ever does without. */
+declare const BUNSTRAP_FINDS_FILES: boolean;
 /** The patterns of `--from-layer`. */
 declare const BUNSTRAP_FROM_LAYER: readonly string[];
 /** The entry's name, without its folder and extension. */

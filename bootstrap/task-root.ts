@@ -22,13 +22,3 @@ function enter(folder: string): boolean {
 function takeCodeFileArgument(): string | undefined {
   return BUNSTRAP_SHARED ? process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0] : undefined;
 }
-
-/** A stack frame of bundled code has a relative path, which `createRequire` refuses. Such code lies in the task root. */
-export function requireFromStackFrames(dir: string): void {
-  const Module = process.getBuiltinModule("node:module");
-  const { createRequire } = Module;
-  Module.createRequire = (path): NodeJS.Require => {
-    const isBundled = typeof path === "string" && /^(?!\/|file:)|^\/\$bunfs\//.test(path);
-    return createRequire(isBundled ? `${dir}/bootstrap` : path);
-  };
-}

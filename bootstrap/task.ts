@@ -21,7 +21,7 @@ export function exposeTask(main: string, paths: Paths): void {
 
 function metaOf(path: string, paths: Paths): ModuleMeta {
   const dir = path.slice(0, path.lastIndexOf("/"));
-  let require: NodeJS.Require | undefined;
+  let created: NodeJS.Require | undefined;
   return {
     ...{ dir, dirname: dir, path, filename: path, file: path.slice(dir.length + 1), main: false },
     get url() {
@@ -31,8 +31,8 @@ function metaOf(path: string, paths: Paths): ModuleMeta {
       return process.env;
     },
     get require() {
-      require ??= process.getBuiltinModule("node:module").createRequire(path);
-      return require;
+      if (BUNSTRAP_FINDS_FILES) created ??= process.getBuiltinModule("node:module").createRequire(path);
+      return created as NodeJS.Require;
     },
     resolve(specifier) {
       if (/^(\.{0,2}\/|[a-z]+:)/.test(specifier)) return new URL(specifier, paths.pathToFileURL(path)).href;

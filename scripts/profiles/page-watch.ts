@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ColdStorage } from "../../bench/cold-storage.js";
 import { residentPages } from "../../bench/libc.js";
-import { isLoadedReadOnly, readElf } from "../../src/tools/build/executable/elf.js";
+import { bunsOwnSegments, readElf } from "../../src/tools/build/executable/elf.js";
 import { PAGE } from "../../src/tools/build/executable/profile.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
 
@@ -31,11 +31,7 @@ export class PageWatch implements Disposable {
       await run(join(folder, "bootstrap"));
       return residentPages(join(folder, "bootstrap"));
     }, 0);
-    const pages = readElf(this.#executable)
-      .segments.filter(isLoadedReadOnly)
-      // The last is the stub's own.
-      .slice(0, -1)
-      .flatMap(({ offset, address, fileSize }) =>
+    const pages = bunsOwnSegments(readElf(this.#executable)).flatMap(({ offset, address, fileSize }) =>
         resident
           .filter((page) => page >= Math.floor(offset / PAGE) && page * PAGE < offset + fileSize)
           .map((page) => page + (address - offset) / PAGE),

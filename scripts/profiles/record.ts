@@ -1,6 +1,6 @@
 // bun run record-profiles [version…] [--arch x64]. Run it after a change of the pinned Bun or of the samples.
 
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { ColdStorage } from "../../bench/cold-storage.js";
@@ -40,6 +40,9 @@ const SAMPLES: Readonly<Record<GroupName, readonly string[]>> = {
   modules: ["sloppy", "compiled"],
 };
 
+/** The others are mostly Bun's own code, which native code runs as bytecode does. */
+const NATIVE_GROUPS = ["plain", "libraries", "sdk"] as const;
+
 const FLAGS: Readonly<Record<string, Partial<BuildOptions>>> = {
   bytes: { transport: "socket" },
   compiled: { external: ["jsonc-parser", "aws4fetch"] },
@@ -63,8 +66,9 @@ const command = new Command("bun run record-profiles")
   .argument("[versions...]", "of Bun (default: those that have profiles, and the pinned one)")
   .option("--arch <name>", "x64 or arm64 (default: both)")
   .option("--group <name>", "record this group alone, and keep the others")
+  .option("--native", "record the pages of native code, and keep the others")
   .parse();
-const { arch, group: only } = command.opts<{ arch?: Architecture; group?: GroupName }>();
+const { arch, group: only, native } = command.opts<{ arch?: Architecture; group?: GroupName; native?: boolean }>();
 const obstacle = ColdStorage.obstacle();
 if (obstacle) command.error(`Cannot record profiles: ${obstacle}`);
 
@@ -75,9 +79,9 @@ await using curve = await startTlsMock("curve");
 const authorities = join(scratch.path, "authorities.pem");
 await Bun.write(authorities, new Blob([await Bun.file(rsa.authority).text(), await Bun.file(curve.authority).text()]));
 
-async function start(bun: string, architecture: Architecture, code: string, round: number): Promise<void> {
+async function start(program: readonly string[], architecture: Architecture, round: number): Promise<void> {
   await using lambda = await Sandbox.start({
-    command: [...(architecture === process.arch ? [] : EMULATORS[architecture]), bun, code],
+    command: [...(architecture === process.arch ? [] : EMULATORS[architecture]), ...program],
     cwd: scratch.path,
     env: {
       ...localAws(rsa.origin),
@@ -113,7 +117,7 @@ async function record(bun: string, architecture: Architecture): Promise<void> {
       const entry = join(import.meta.dir, "samples", `${sample}.ts`);
       const { codePath } = await build({ ...options, ...FLAGS[sample], entry, package: "shared" }, progress);
       const pages = await watch.pagesTouched(async (path) => {
-        for (let round = 0; round < STARTS; round++) await start(path, architecture, codePath, round);
+        for (let round = 0; round < STARTS; round++) await start([path, codePath], architecture, round);
       });
       touched.set(group, pages.union(touched.get(group) ?? new Set()));
     }
@@ -124,10 +128,33 @@ async function record(bun: string, architecture: Architecture): Promise<void> {
   const groups = [...touched].map(([group, pages]) => [group, formatPages(pages.difference(new Set(given(group))))]);
   // The stub takes the place of the note that holds the id.
   const plain = await build({ ...options, entry: join(import.meta.dir, "samples/plain.ts") }, progress);
-  const profile = { buildId: readElf(readFileSync(plain.codePath)).buildId, groups: Object.fromEntries(groups) };
-  writeFileSync(profilePath(bun, architecture), `${JSON.stringify(profile, null, 2)}\n`);
+  save(bun, architecture, { buildId: readElf(readFileSync(plain.codePath)).buildId, groups: Object.fromEntries(groups) });
+}
+
+/** Each native sample is an executable of its own. A trim keeps the pages that it leaves at their addresses. */
+async function recordNative(bun: string, architecture: Architecture): Promise<void> {
+  const options = { bun, target: `bun-linux-${architecture}`, native: true, pack: false, zip: false, outdir: scratch.path } as const;
+  const touched = new Map<GroupName, Set<number>>();
+  for (const group of NATIVE_GROUPS) {
+    for (const sample of SAMPLES[group]) {
+      console.log(`Recording ${sample} as native code on Bun ${bun} for ${architecture}`);
+      const { codePath } = await build({ ...options, ...FLAGS[sample], entry: join(import.meta.dir, "samples", `${sample}.ts`) }, progress);
+      using watch = await PageWatch.create(readFileSync(codePath));
+      const pages = await watch.pagesTouched(async (path) => {
+        for (let round = 0; round < STARTS; round++) await start([path], architecture, round);
+      });
+      touched.set(group, pages.union(touched.get(group) ?? new Set()));
+    }
+  }
+  save(bun, architecture, { native: Object.fromEntries([...touched].map(([group, pages]) => [group, formatPages(pages)])) });
+}
+
+function save(bun: string, architecture: Architecture, part: Partial<Profile>): void {
+  const path = profilePath(bun, architecture);
+  const earlier = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : {};
+  writeFileSync(path, `${JSON.stringify({ ...earlier, ...part }, null, 2)}\n`);
 }
 
 for (const bun of command.args.length > 0 ? command.args : new Set([...profiledBuns(), Bun.version])) {
-  for (const architecture of arch ? [arch] : (["x64", "arm64"] as const)) await record(bun, architecture);
+  for (const architecture of arch ? [arch] : (["x64", "arm64"] as const)) await (native ? recordNative : record)(bun, architecture);
 }

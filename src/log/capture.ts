@@ -54,25 +54,27 @@ function helperConsole(logger: Logger): Methods {
  * once, and exist only after someone asks for them.
  */
 export function captureStreams(logger: Logger): void {
-  for (const [name, fd] of [
-    ["stdout", 1],
-    ["stderr", 2],
-  ] as const) {
-    let stream: unknown;
-    // Assigning first keeps defineProperty from creating Bun's stream only to drop it.
-    (process as unknown as Record<string, unknown>)[name] = undefined;
-    Object.defineProperty(process, name, {
-      configurable: true,
-      enumerable: true,
-      get: () => {
-        stream ??= standardStream(fd, logger);
-        return stream;
-      },
-      set: (replacement: unknown) => {
-        stream = replacement;
-      },
-    });
-  }
+  // Assigning first keeps defineProperty from creating Bun's streams only to drop them.
+  // The names are written out, as Bun's compiler keeps all of `process` for a computed one.
+  process.stdout = undefined as never;
+  process.stderr = undefined as never;
+  Object.defineProperty(process, "stdout", lazyStream(1, logger));
+  Object.defineProperty(process, "stderr", lazyStream(2, logger));
+}
+
+function lazyStream(fd: 1 | 2, logger: Logger): PropertyDescriptor {
+  let stream: unknown;
+  return {
+    configurable: true,
+    enumerable: true,
+    get: () => {
+      stream ??= standardStream(fd, logger);
+      return stream;
+    },
+    set: (replacement: unknown) => {
+      stream = replacement;
+    },
+  };
 }
 
 function standardStream(fd: 1 | 2, logger: Logger): Writable {

@@ -8,6 +8,13 @@ export const RUNTIME_BUN = "/var/runtime/bootstrap";
 /** Offsets. The id, the size and the page groups are 64-bit words; the name is a line of text. */
 export const CODE_FILE = { bunName: 32, bunId: 96, size: 104, groups: 112, payload: 4096 } as const;
 
+/** Native code lies in this file, beside a code file that has no program and ends in this name. */
+export const NATIVE_PROGRAM = "bootstrap.aot";
+
+export function nativeCodeFile(bunVersion: string, architecture: string): string {
+  return `${`#!${SHARED_BUN}\n`.padEnd(CODE_FILE.bunName)}${bunVersion} for ${architecture}\n${NATIVE_PROGRAM}`;
+}
+
 /** Why the stub did not map `path`. */
 export async function whyNotMapped(path: string): Promise<string> {
   const file = Bun.file(path);
@@ -20,7 +27,8 @@ export async function whyNotMapped(path: string): Promise<string> {
   const firstLine = `#!${SHARED_BUN}\n`;
   if (!firstLine.startsWith(head.toString("latin1", 0, firstLine.length)))
     return `${path} is not a function's compiled code. Build it with --package=shared`;
-  if (head.length < CODE_FILE.payload || Number(head.readBigUInt64LE(CODE_FILE.size)) !== file.size)
+  const isWhole = head.length === CODE_FILE.payload ? Number(head.readBigUInt64LE(CODE_FILE.size)) === file.size : head.includes(NATIVE_PROGRAM);
+  if (!isWhole)
     return `The function's code, ${path}, is cut off or damaged. Build and deploy it again`;
   const [wanted] = head.toString("latin1", CODE_FILE.bunName, CODE_FILE.bunId).split("\n");
   const own = `${Bun.version} for ${process.arch}`;

@@ -26,7 +26,9 @@ export function onCrash({ handle, revive, isServer }: CrashOptions): void {
 
   process.on("unhandledRejection", (cause) => {
     if (isDealtWith("unhandledRejection")) return;
-    if (isDealtWith("uncaughtException")) return void process.emit("uncaughtException", cause as Error);
+    // Not by `process.emit`, after which Bun's compiler can trim nothing.
+    if (isDealtWith("uncaughtException"))
+      return void process.rawListeners("uncaughtException").map((listener) => listener(cause, "unhandledRejection"));
     const { errorType, errorMessage, trace = [] } = describeError(cause);
     const message = trace.length ? `${errorType}: ${errorMessage}` : errorMessage;
     const error = namedError("Runtime.UnhandledPromiseRejection", message, { cause });

@@ -1,5 +1,7 @@
 // Hooks into the life of the execution environment, for every kind of handler.
 
+import { sharedHooks } from "./shared-hooks.js";
+
 export type Hook = () => unknown;
 
 export interface Hooks {
@@ -11,13 +13,8 @@ export interface Hooks {
   closed: boolean;
 }
 
-// On the global, because under the layer a function may bring its own copy of this module.
-const KEY: unique symbol = Symbol.for("bunstrap.hooks");
-
 export function hooks(): Hooks {
-  const shared = globalThis as { [KEY]?: Hooks };
-  shared[KEY] ??= { shutdown: [], beforeSnapshot: [], afterRestore: [], rehearsals: [], closed: false };
-  return shared[KEY];
+  return sharedHooks(() => ({ shutdown: [], beforeSnapshot: [], afterRestore: [], rehearsals: [], closed: false }));
 }
 
 function register(name: string, list: Hook[], hook: Hook): void {

@@ -5,6 +5,9 @@ import { namedError } from "../../runtime/errors.js";
 import type { Service } from "../../runtime/service.js";
 import { httpService } from "./http-service.js";
 
+/** Set by a build. Native code that names no `routes` does without Bun's server, which is a third of its size. */
+declare const BUNSTRAP_ROUTES: boolean | undefined;
+
 /** The second argument of `fetch`, which Hono calls `c.env`. */
 export interface FetchBindings<Event = unknown> {
   readonly event: Event;
@@ -32,7 +35,7 @@ export async function fetchService(app: FetchApp, stream: boolean): Promise<Serv
       "Runtime.UnsupportedExport",
       "`routes` needs Bun. Test it with `bunstrap bun test`, and build it for a Bun --target",
     );
-  if (hasTable) return (await import("./server/server-service.js")).routesService(app, stream);
+  if (hasTable && (typeof BUNSTRAP_ROUTES === "undefined" || BUNSTRAP_ROUTES)) return (await import("./server/server-service.js")).routesService(app, stream);
 
   // A framework's instance may have an `error` method that means something else.
   const handlesErrors = Object.getPrototypeOf(app) === Object.prototype && typeof app.error === "function";

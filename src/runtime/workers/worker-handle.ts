@@ -39,7 +39,8 @@ export class WorkerHandle {
     this.#onFree = onFree;
     // A compiled program is its own script.
     const args = process.argv.slice(Bun.main.startsWith("/$bunfs/") ? 2 : 1);
-    this.#child = Bun.spawn([process.execPath, ...args], {
+    const nativeCode = process.env.BUNSTRAP_NATIVE_FLAG ? [process.env.BUNSTRAP_NATIVE_FLAG] : [];
+    this.#child = Bun.spawn([process.execPath, ...nativeCode, ...args], {
       env: { ...process.env, BUNSTRAP_SUPERVISOR: String(process.pid) },
       stdio: ["ignore", "pipe", "pipe"],
       ipc: (message: ToSupervisor) => this.#hear(message),

@@ -15,7 +15,7 @@ const OWN_SIGNAL_MS = 10;
 
 export class WorkerRole implements Role {
   readonly memoryShare = 1 / workerCount();
-  readonly #send = process.send?.bind(process) as (message: ToSupervisor, sent?: () => void) => void;
+  readonly #send = process.send as (message: ToSupervisor, sent?: () => void) => void;
   /** Clients that wait for a call. */
   readonly #waiting: ((call: Call) => void)[] = [];
   readonly #dismissed = Promise.withResolvers<void>();
@@ -48,7 +48,8 @@ export class WorkerRole implements Role {
   }
 
   tell(message: ToSupervisor, sent?: () => void): void {
-    this.#send(message, sent);
+    const send = this.#send;
+    send(message, sent);
   }
 
   async take(): Promise<Call> {

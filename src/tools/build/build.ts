@@ -63,6 +63,7 @@ function toExecutable(
   options: BuildOptions,
   progress: Progress,
 ): Buffer {
+  if (options.native && usesSharedBun(options)) return compiled;
   if (needsScriptActivation) activateScripts(compiled);
   warnIfUnprofiled(compiled, options, progress);
   if (!options.entry) return sharedExecutable(compiled, "zip", options);

@@ -1,12 +1,15 @@
 // The Bun that compiles and runs a function. Bytecode fits only the version that wrote it.
 
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../user-error.js";
 import { download } from "./download.js";
 import type { Architecture, Progress } from "./options.js";
 
 const OLDEST = "1.4.2";
+/** The first that compiles to machine code, and that can trim itself. */
+export const NATIVE_BUN = "1.5.0";
+const PROCESSORS = { x64: "x86_64", arm64: "aarch64" };
 
 export function checkBunVersion(version: string): void {
   if (!/^\d+\.\d+\.\d+(-[\w.]+)?$/.test(version))
@@ -33,6 +36,19 @@ export async function targetBun(
   const isRunning =
     wanted === Bun.version && process.platform === "linux" && process.arch === architecture && !isOnMusl();
   return isRunning ? process.execPath : fetchBun(wanted, "linux", architecture, progress);
+}
+
+/** The command that starts a Bun which compiles native code. Only the target's own Bun can, so another architecture's is emulated. */
+export async function nativeCompiler(version: string | undefined, architecture: Architecture, progress: Progress): Promise<string[]> {
+  const advice = `Build in CI on Linux with ${architecture}, or without --native`;
+  if (process.platform !== "linux" || isOnMusl()) throw new UserError(`Native code can be compiled only on Linux with glibc. ${advice}`);
+  if (architecture === process.arch) return [await targetBun(version, architecture, progress)];
+  const processor = PROCESSORS[architecture];
+  const [qemu, libraries] = [Bun.which(`qemu-${processor}-static`) ?? Bun.which(`qemu-${processor}`), `/usr/${processor}-linux-gnu`];
+  if (!qemu || !existsSync(`${libraries}/lib/libc.so.6`))
+    throw new UserError(`Native code for ${architecture} needs qemu-user-static here, and that architecture's C library in ${libraries}. ${advice}`);
+  progress.step("Compiling under qemu, which takes minutes");
+  return [qemu, "-L", libraries, await targetBun(version, architecture, progress)];
 }
 
 function isOnMusl(): boolean {

@@ -42,6 +42,8 @@ export interface ProgramOptions {
   readonly tsconfig?: string | undefined;
   /** For a debugger: the entry is loaded from where it lies. */
   readonly unbundled?: boolean;
+  /** Machine code in place of bytecode. */
+  readonly native?: boolean | undefined;
   /** An exact version. Default: the pinned one. */
   readonly bun?: string | undefined;
   /** Default: single. */
@@ -69,7 +71,7 @@ export function architectureOf(target: Target): Architecture {
   return target === "bun-linux-arm64" ? "arm64" : "x64";
 }
 
-/** Whether the function is a code file, with Bun somewhere else. */
-export function usesSharedBun({ package: packaging = "single" }: ProgramOptions): boolean {
-  return packaging !== "single";
+/** Whether the function is a code file, with Bun somewhere else. A native image has a trimmed Bun of its own. */
+export function usesSharedBun({ package: packaging = "single", native }: ProgramOptions): boolean {
+  return packaging !== "single" && !(native && packaging === "image");
 }

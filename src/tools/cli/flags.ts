@@ -69,6 +69,8 @@ export function addProgramFlags(command: Command): Command {
     )
     .option("--plugin <file>", "a module whose default export is a Bun or esbuild plugin (repeatable)", append)
     .option("--tsconfig <file>", "the tsconfig.json for all files (default: the nearest to each)")
+    .option("--native", "compile to machine code, by Bun's experimental compiler")
+    .addOption(new Option("--no-native").hideHelp())
     .option("--bun <version>", `the Bun that compiles and runs the function (default: ${Bun.version})`);
 }
 

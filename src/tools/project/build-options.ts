@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
-import { checkBunVersion } from "../build/bun-release.js";
+import { checkBunVersion, NATIVE_BUN } from "../build/bun-release.js";
 import type { BuildOptions, ProgramOptions } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { definesAndLoaders } from "./defines-and-loaders.js";
@@ -18,8 +18,9 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
   if (layer && givenEntry) throw new UserError("The layer holds no function. Leave out the entry, or --layer");
   if (layer && target === "node")
     throw new UserError("The layer is a Bun runtime. Use --target=bun-linux-x64 or bun-linux-arm64");
-  if (layer) return { ...codeSettings(settings), entry: undefined, target, outdir: resolve(outdir), zip, pack };
+  if (layer) return { ...codeSettings(settings), native: false, entry: undefined, target, outdir: resolve(outdir), zip, pack };
   const { package: packaging = "single", base } = settings;
+  if (settings.native) checkNative(settings);
   if (settings.server && target === "node")
     throw new UserError("--server needs bunstrap's own runtime. Use a Bun --target");
   if (packaging !== "single" && target === "node")
@@ -29,16 +30,24 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
   return { ...programOptions(settings), target, outdir: resolve(outdir), zip, pack, package: packaging, base };
 }
 
+function checkNative({ target, snapStart }: Settings): void {
+  if (target === "node") throw new UserError("--native compiles for Bun. Use a Bun --target");
+  if (snapStart) throw new UserError("Native code cannot renew Math.random after a snapshot. Leave out --native, or --snap-start");
+}
+
 function codeSettings(settings: Settings): Omit<ProgramOptions, "entry"> {
-  const { handler, transport, stream, include, external, bundle, fromLayer, bun, server, plugin, tsconfig } = settings;
+  const { handler, transport, stream, include, external, bundle, fromLayer, server, plugin, tsconfig, native } = settings;
+  const bun = settings.bun ?? (native ? NATIVE_BUN : undefined);
   const places = Object.entries({ bundle, external, "from-layer": fromLayer }).flatMap(([flag, names = []]) =>
     [...new Set(names)].map((name) => ({ flag, name })),
   );
   for (const [name, [first, second]] of Map.groupBy(places, (it) => it.name))
     if (second) throw new UserError(`${name} is named by both --${first?.flag} and --${second.flag}. Keep one`);
   if (bun) checkBunVersion(bun);
+  if (native && Bun.semver.order(bun ?? "", NATIVE_BUN) < 0)
+    throw new UserError(`--native needs Bun ${NATIVE_BUN} or later. Leave out --bun ${bun}`);
   return {
-    ...{ handler, transport, stream, include, external, bundle, fromLayer, bun, server },
+    ...{ handler, transport, stream, include, external, bundle, fromLayer, bun, server, native },
     ...definesAndLoaders(settings),
     plugin: plugin?.map((path) => existing(path, "--plugin")),
     tsconfig: tsconfig && existing(tsconfig, "--tsconfig"),

@@ -26,6 +26,7 @@ const Fields = {
   transport: { enum: TRANSPORTS },
   stream: Switch,
   server: Switch,
+  native: Switch,
   layer: Switch,
   include: Texts,
   external: Texts,

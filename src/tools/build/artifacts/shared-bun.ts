@@ -32,7 +32,7 @@ export async function sharedBun(home: "zip" | "image", options: SharedBunOptions
   using scratch = scratchFolder("bun");
   const { bun, target } = options;
   await runCompiler({ options: { entry: undefined, bun }, target, scratch: scratch.path }, progress);
-  return sharedExecutable(readFileSync(join(scratch.path, "bootstrap")), home, options);
+  return sharedExecutable(readFileSync(join(scratch.path, "bootstrap")), home, { bun, pack: options.pack });
 }
 
 /** The path of an executable. */

@@ -3,20 +3,20 @@
 import { dirname, join, relative } from "node:path";
 import type { CompilerInput } from "../compiler/run-compiler.js";
 import { filesUnder, withSlashes } from "../folders.js";
-import { type BackEnd, CODE_FOLDER, IN_TASK_ROOT, MAIN } from "./back-end.js";
+import { IN_TASK_ROOT, MAIN } from "../bundler/recipe.js";
+import { type BackEnd, CODE_FOLDER, emitBundle } from "./back-end.js";
 
 export function nodeBackEnd({ scratch }: CompilerInput): BackEnd {
   const outdir = join(scratch, CODE_FOLDER);
   return {
     platform: "x64",
     runtime: "node",
-    compilesShipped: false,
-    compilesScripts: false,
     codeFolder: IN_TASK_ROOT + CODE_FOLDER,
     parentFolder: "_.._",
-    async emit(bundle, scripts) {
+    async emit(program) {
+      const define = { BUNSTRAP_CODE_FOLDER: "bunstrapTask.codeFolder" };
+      const [{ outputs }, scripts] = await emitBundle(program, { compilesShipped: false, compilesScripts: false, config: () => ({ outdir, define }) });
       scripts.writeInto(outdir);
-      const { outputs } = await bundle({ outdir, define: { BUNSTRAP_CODE_FOLDER: "bunstrapTask.codeFolder" } });
       // Node takes no hook for such paths. The bundle's `require` starts at the task root, and an `import` at its file.
       for (const output of outputs.filter(({ path }) => path.endsWith(".js"))) {
         const text = (await output.text()).replaceAll(`require("${IN_TASK_ROOT}`, 'require("./');

@@ -2,7 +2,6 @@
 
 import { basename, dirname, join, relative, resolve } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
-import { MAIN } from "../back-ends/back-end.js";
 import { withSlashes } from "../folders.js";
 import { usesSharedBun } from "../options.js";
 import { RUNTIME_SIGNS } from "../packages/known.js";
@@ -11,7 +10,7 @@ import { bunstrapSource, bunstrapSpecifier } from "./bunstrap-source.js";
 import { type Answers, installedImports, linkedImports } from "./imports.js";
 import { addedLoaders, bunLoaders } from "./loaders.js";
 import type { Plan } from "./plan.js";
-import type { Recipe } from "./recipe.js";
+import { MAIN, type Recipe } from "./recipe.js";
 import { rewritten } from "./rewrite.js";
 import { adapted } from "./user-plugins.js";
 
@@ -23,7 +22,9 @@ export interface Bundled {
 }
 
 const ENTRY_LOADER = ".bunstrap-entry.js";
+const TABLE = "~modules.js";
 const SWITCHES = [
+  "BUNSTRAP_FINDS_FILES",
   "BUNSTRAP_FETCHES",
   "BUNSTRAP_SCRIPTS",
   "BUNSTRAP_BYTECODE",
@@ -61,17 +62,17 @@ export async function bundleFunction(
   const built = await bundle(recipe, plan.final?.switches ?? {}, {
     // The first entry point that the bundler reads is the one that runs, and it reads those of plugins last.
     entrypoints: [resolve(MAIN), ...entries],
-    files: { [resolve(MAIN)]: `export * from "${program}";` },
     plugins: [
       writtenModules(entry, recipe, plan),
       linkedImports(plan, answers),
-      bunstrapSource({ withPackages: false }),
+      bunstrapSource({ withPackages: false, isNative: plan.final?.switches.BUNSTRAP_NATIVE }),
       ...recipe.plugins.map((plugin) => adapted(plugin, !plan.final, rewriteMade, cleanUps)),
       addedLoaders(options.loader),
       installedImports(recipe, plan, answers),
       rewrites(recipe, plan),
     ],
     ...config,
+    files: { [resolve(MAIN)]: `export * from "${program}";`, ...config.files },
     define: { ...TASK_ROOT_DEFINES, ...environmentDefines("bunstrapTask.env"), ...config.define },
   }).finally(() => Promise.all(cleanUps.map((cleanUp) => cleanUp())));
   return { built, answers, made };
@@ -125,7 +126,8 @@ async function bundle(
         BUNSTRAP_STREAM: String(options.stream ?? false),
         // For the layer, all are on.
         ...Object.fromEntries(SWITCHES.map((name) => [name, String(switches[name] ?? true)])),
-        BUNSTRAP_SHARED: String(usesSharedBun(options)),
+        BUNSTRAP_NATIVE: String(switches.BUNSTRAP_NATIVE ?? false),
+        BUNSTRAP_SHARED: String(usesSharedBun(options) && !options.native),
         BUNSTRAP_TRANSPORT: JSON.stringify(options.transport ?? "fetch"),
         BUNSTRAP_FROM_LAYER: JSON.stringify(options.fromLayer ?? []),
         ...config.define,
@@ -160,11 +162,8 @@ function writtenModules(entry: string, recipe: Recipe, plan: Plan): BunPlugin {
         contents: entryLoaderText(entry, recipe, plan),
         loader: "js",
       }));
-      build.onResolve({ filter: /^bunstrap:modules$/ }, () => ({ path: "modules", namespace: "bunstrap" }));
-      build.onLoad({ filter: /^modules$/, namespace: "bunstrap" }, () => ({
-        contents: final?.table ?? "",
-        loader: "js",
-      }));
+      build.onResolve({ filter: /^bunstrap:(native-)?modules$/ }, () => ({ path: resolve(TABLE) }));
+      build.onLoad({ filter: /~modules\.js$/ }, () => ({ contents: final?.table ?? "", loader: "js" }));
       build.onLoad({ filter: /~\.js$|~glue.\d+\.js$/ }, ({ path }) => {
         const [source, original] = [links.glue.get(path), links.entries.get(path)];
         return (
@@ -196,7 +195,7 @@ function rewrites(recipe: Recipe, plan: Plan): BunPlugin {
     setup(build) {
       build.onLoad({ filter: /\.[cm]?[jt]sx?$/ }, ({ path, loader }) => {
         if (basename(path) === MAIN) return undefined;
-        const contents = plan.final?.stubs.get(path) ?? rewritten(path, sourceAt(path), recipe, plan);
+        const contents = rewritten(path, sourceAt(path), recipe, plan);
         return contents === sourceAt(path).text ? undefined : { contents, loader };
       });
     },

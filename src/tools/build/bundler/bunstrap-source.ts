@@ -2,6 +2,7 @@
 // names of its chunks. So that the bytes do not depend on where bunstrap is installed, its own
 // source always appears in one place.
 
+import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { BunPlugin } from "bun";
 import { attempt } from "../../../runtime/errors.js";
@@ -35,7 +36,7 @@ export function bunstrapSpecifier(path: string): string {
  * With `withPackages`, the packages that our source imports move too. Otherwise no filter may match
  * a relative import: a file that a plugin is asked about loses its package's `sideEffects` hint.
  */
-export function bunstrapSource({ withPackages }: { readonly withPackages: boolean }): BunPlugin {
+export function bunstrapSource({ withPackages, isNative }: { readonly withPackages: boolean; readonly isNative?: boolean }): BunPlugin {
   const place = (real: string): { path: string } => ({
     path: withPackages || isOurs(real) ? apparentPath(real) : real,
   });
@@ -59,8 +60,12 @@ export function bunstrapSource({ withPackages }: { readonly withPackages: boolea
         },
       );
       build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/]/ }, async ({ path, loader }) => {
-        const real = realPathOf(path);
-        const source = await Bun.file(real).text();
+        // Where native code needs something else, a file has a twin.
+        const twin = realPathOf(path).replace(/\.ts$/, ".native.ts");
+        const real = isNative && existsSync(twin) ? twin : realPathOf(path);
+        const text = await Bun.file(real).text();
+        // Bun's compiler can tell what a `require` loads, and takes this for a way to load anything.
+        const source = isNative ? text.replaceAll("process.getBuiltinModule(", "require(") : text;
         const fromRoot = (_: string, specifier: string): string =>
           bunstrapSpecifier(relative(PACKAGE_ROOT, join(dirname(real), specifier)));
         return {

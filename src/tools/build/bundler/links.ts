@@ -2,7 +2,6 @@
 
 import { join, relative } from "node:path";
 import type { OnResolveResult } from "bun";
-import { IN_TASK_ROOT } from "../back-ends/back-end.js";
 import { withSlashes } from "../folders.js";
 import { type Edge, type Graph, type Module, needsDoor } from "../graph/graph.js";
 import { exportedNames, originOf } from "../graph/names.js";
@@ -13,7 +12,7 @@ import type { Placement } from "../place/placement.js";
 import { isCode, type Source, sourceAt } from "../scan/facts.js";
 import type { Layout } from "../ship/layout.js";
 import { door, facade, forwarder, passingOn } from "./glue.js";
-import type { Recipe } from "./recipe.js";
+import { IN_TASK_ROOT, type Recipe } from "./recipe.js";
 import { takenNames } from "./taken-names.js";
 
 export const keyOf = (importer: string, { kind, specifier }: Request): string => `${kind} ${importer}\0${specifier}`;

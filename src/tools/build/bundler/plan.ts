@@ -7,13 +7,13 @@ import type { Links } from "./links.js";
 export interface Plan {
   readonly graph: Graph;
   readonly placement: Placement;
-  readonly links: Links;
+  readonly links: Pick<Links, "routes" | "glue" | "entries" | "doors" | "addressOf">;
   /** Only for the last run. */
   readonly final?: {
     /** What the runtime must prepare for. */
     readonly switches: Readonly<Record<string, boolean>>;
-    /** The stubs that take the place of sloppy modules. */
-    readonly stubs: ReadonlyMap<string, string>;
+    /** By path, the texts that take the place of some modules'. */
+    readonly texts: ReadonlyMap<string, string>;
     readonly renamedIn: (module: Module) => readonly Named[];
     /** The text of the module that lists the shipped ones. */
     readonly table: string;

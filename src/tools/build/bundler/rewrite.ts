@@ -36,13 +36,15 @@ const MAY_NEED_EDITS = new RegExp(`["'\`](${STAND_INS})["'\`]|\\bexports\\b`);
 const KEEPS_COMMONJS = "\n;module.exports = module.exports;";
 
 export function rewritten(path: string, source: Source, recipe: Recipe, plan: Plan): string {
+  const replaced = plan.final?.texts.get(path);
+  if (replaced !== undefined) return replaced;
   const module = plan.graph.bundled.get(path);
   const isOwn = !packageFolder(path);
   const isCompiled = plan.placement.compiled.has(path);
   const renamed = (module && plan.final?.renamedIn(module)) ?? [];
   const tunings =
     plan.final && recipe.backEnd.runtime === "bun"
-      ? knownOf(path).filter((it) => it.amend && (module?.remains || !it.onlyIfUsed))
+      ? knownOf(path).filter((it) => it.amend && (module?.remains || !it.onlyIfUsed) && (recipe.options.native || !it.onlyIfNative))
       : [];
   const isRouted = module?.edges.some((edge) => plan.links.routes.has(keyOf(path, edge)));
   if (!isOwn && !isCompiled && !isRouted && renamed.length + tunings.length === 0 && !MAY_NEED_EDITS.test(source.text))
@@ -53,7 +55,7 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
     const specifier = specifierFor(it, path, plan);
     // The bundler follows no constant that holds a path.
     const isConstant = isOwn && /^[\w$]/.test(source.text[it.start] ?? "");
-    return it.end > 0 && (specifier !== it.specifier || isConstant) ? replace(it, JSON.stringify(specifier)) : [];
+    return it.end > 0 && !it.isDoubtful && (specifier !== it.specifier || isConstant) ? replace(it, JSON.stringify(specifier)) : [];
   });
   const others = isOwn ? ownEdits(path, facts, recipe, plan) : isCompiled ? mainTests(facts, false) : [];
   // The bundler would turn simple CommonJS into an ES module, which runs at another time, or skip one that only passes another on.

@@ -4,7 +4,7 @@
 import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { isFromLayer } from "../../../runtime/layer-names.js";
-import { IN_TASK_ROOT } from "../back-ends/back-end.js";
+import { IN_TASK_ROOT } from "./recipe.js";
 import { edgeOf } from "../graph/graph.js";
 import { isPartOfRuntime } from "../graph/installation.js";
 import { applyEdits, type Edit, replace } from "../scan/edits.js";

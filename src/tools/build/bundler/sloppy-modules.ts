@@ -10,21 +10,17 @@ import type { Recipe } from "./recipe.js";
 import { ownEdits, specifierFor } from "./rewrite.js";
 import type { Scripts } from "./scripts.js";
 
+export function isSloppy(module: Module): boolean {
+  const { path, facts, remains, made } = module;
+  const isPlainFile = remains && !made && /\.c?js$/.test(path) && realFile(path);
+  return Boolean(isPlainFile) && !module.isEsModule && !facts.asksForStrictMode && !facts.hasModuleSyntax;
+}
+
 /** From the path of each sloppy module in the bundle to its stub. */
 export function stubSloppyModules(recipe: Recipe, plan: Plan, scripts: Scripts): Map<string, string> {
   const stubs = new Map<string, string>();
-  for (const module of plan.graph.live) {
-    const { path, facts, remains, made } = module;
-    if (
-      !remains ||
-      made ||
-      !/\.c?js$/.test(path) ||
-      !realFile(path) ||
-      module.isEsModule ||
-      facts.asksForStrictMode ||
-      facts.hasModuleSyntax
-    )
-      continue;
+  for (const module of plan.graph.live.filter(isSloppy)) {
+    const { path, facts } = module;
     const edits = module.package ? [] : ownEdits(path, facts, recipe, plan);
     const index = scripts.add({ path, edits, label: withSlashes(relative(".", path)) });
     if (index !== undefined) stubs.set(path, stubOf(module, plan, `bunstrapTask.script(${index})`));

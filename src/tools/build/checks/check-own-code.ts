@@ -3,7 +3,7 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { UserError } from "../../user-error.js";
-import type { BackEnd } from "../back-ends/back-end.js";
+import type { Output } from "../bundler/recipe.js";
 import { filesUnder, isInside, withSlashes } from "../folders.js";
 import { type Draft, type Graph, liveSigns, type Module, remaining } from "../graph/graph.js";
 import type { ProgramOptions, Progress } from "../options.js";
@@ -13,7 +13,7 @@ export interface Subject {
   readonly options: ProgramOptions & { readonly entry: string };
   readonly graph: Graph;
   readonly draft: Draft;
-  readonly backEnd: BackEnd;
+  readonly backEnd: Output;
   /** All that ships, and those of the files that the user has named. */
   readonly files: ReadonlyMap<string, string>;
   readonly named: ReadonlyMap<string, string>;

@@ -1,20 +1,15 @@
 // From an entry to its code and the files beside it: scan, graph, place, and then a back end.
 
 import { dirname, join, relative, resolve } from "node:path";
-import type { BuildOutput } from "bun";
 import type { BackEnd } from "../back-ends/back-end.js";
-import { bytecodeBackEnd } from "../back-ends/bytecode.js";
+import { bytecodeBackEnd, executableConfig } from "../back-ends/bytecode.js";
 import { localBackEnd } from "../back-ends/local.js";
+import { nativeBackEnd } from "../back-ends/native.js";
 import { nodeBackEnd } from "../back-ends/node.js";
-import { bundleFunction, bundleLayer } from "../bundler/bundle.js";
-import { Links } from "../bundler/links.js";
+import { bundleLayer } from "../bundler/bundle.js";
 import type { Plan } from "../bundler/plan.js";
 import { failure } from "../bundler/problems.js";
 import type { Recipe } from "../bundler/recipe.js";
-import { renamedClasses } from "../bundler/rewrite.js";
-import { bytecodeMark, Scripts } from "../bundler/scripts.js";
-import { canBeCompiled, compileShipped, entryOf } from "../bundler/shipped-code.js";
-import { stubSloppyModules } from "../bundler/sloppy-modules.js";
 import { loadPlugins } from "../bundler/user-plugins.js";
 import { checkBundle } from "../checks/check-bundle.js";
 import { checkInstalled } from "../checks/check-imports.js";
@@ -37,14 +32,16 @@ import type { Compiled, CompilerInput } from "./run-compiler.js";
 import { type Settled, settle } from "./settle.js";
 
 function backEndOf(input: CompilerInput): BackEnd {
-  if (input.target === "local") return localBackEnd(input);
-  return input.target === "node" ? nodeBackEnd(input) : bytecodeBackEnd(input.target, input);
+  const { target, options } = input;
+  if (target === "local") return localBackEnd(input);
+  if (target === "node") return nodeBackEnd(input);
+  return options.native ? nativeBackEnd(target, input) : bytecodeBackEnd(target, input);
 }
 
 async function prepare(
   input: CompilerInput,
   progress: Progress,
-): Promise<[Recipe, Omit<Program, "entry" | "include">]> {
+): Promise<[Recipe & { readonly backEnd: BackEnd }, Omit<Program, "entry" | "include">]> {
   const { options } = input;
   const backEnd = backEndOf(input);
   const installation = new Installation(backEnd.runtime === "bun" ? ["bun"] : []);
@@ -57,11 +54,6 @@ async function prepare(
   ];
 }
 
-function succeeded(built: BuildOutput): BuildOutput {
-  if (!built.success) throw failure(built);
-  return built;
-}
-
 export async function compileLayer(input: CompilerInput, progress: Progress): Promise<Compiled> {
   const [recipe, program] = await prepare(input, progress);
   const { graph } = await settle({ ...program, entry: undefined, include: () => new Map() }, recipe);
@@ -70,11 +62,9 @@ export async function compileLayer(input: CompilerInput, progress: Progress): Pr
     ([name, source]) => [`nodejs/${name}`, source] as const,
   );
   const files = [...includedFiles(input.options.include ?? [], undefined, input.outdir), ...packages];
-  const { code } = await recipe.backEnd.emit(
-    async (config) => succeeded(await bundleLayer(recipe, config)),
-    new Scripts(),
-  );
-  return { code, files, sources: [], groups: [], notes: [], needsScriptActivation: false };
+  const built = await bundleLayer(recipe, executableConfig(input));
+  if (!built.success) throw failure(built);
+  return { code: "bootstrap", files, sources: [], groups: [], notes: [], needsScriptActivation: false };
 }
 
 export async function compileFunction(entry: string, input: CompilerInput, progress: Progress): Promise<Compiled> {
@@ -110,27 +100,13 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
   const entrances = [...(output ? [entry] : []), ...entrancesOf(settled, recipe)];
   const shipped = shippedModules(graph, layout, entrances);
   checkInstalled(shipped, entrances, fromLayer);
-  const compiled = backEnd.compilesShipped ? shipped.filter((it) => canBeCompiled(it, fromLayer)) : [];
-  const esModules = new Map(
-    compiled.filter(({ module }) => module.isEsModule).map((it) => [it.module.path, entryOf(it)]),
-  );
-  const plan: Plan = { ...settled, links: new Links(graph, placement, layout, recipe, esModules) };
-  const scripts = new Scripts(options.define, backEnd.compilesScripts ? await bytecodeMark() : undefined);
-  const stubs = stubSloppyModules(recipe, plan, scripts);
-  const table = compileShipped(compiled, plan.links, scripts);
-  const groups = pageGroups(graph, !scripts.isEmpty);
+  const groups = pageGroups(graph);
   const switches = {
     ...runtimeSigns(graph),
     BUNSTRAP_FETCHES: groups.includes("fetch"),
-    BUNSTRAP_SCRIPTS: !scripts.isEmpty,
-    BUNSTRAP_BYTECODE: backEnd.compilesScripts,
     BUNSTRAP_SHIPS_MODULES: shipped.length + graph.packages.size + graph.requiredFiles.size > 0,
   };
-  const final = { ...plan, final: { switches, stubs, table, renamedIn: renamedClasses(graph) } };
-  const emitted = await backEnd.emit(
-    async (config) => succeeded((await bundleFunction(entry, recipe, final, config)).built),
-    scripts,
-  );
+  const emitted = await backEnd.emit({ entry, recipe, plan: settled, layout, shipped, switches });
   return {
     code: emitted.code,
     files: [...files, ...(emitted.files ?? []).map((name) => [name, join(scratch, name)] as const)],
@@ -141,6 +117,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
         ? [`${relative(".", output.folder) || "This folder"} is a framework's output, and is shipped whole`]
         : []),
       ...summary(graph, placement, files),
+      ...(emitted.notes ?? []),
       ...(backEnd.runtime === "bun"
         ? tuningNotes(
             graph.live.map(({ path }) => path),
@@ -148,7 +125,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
           )
         : []),
     ],
-    needsScriptActivation: backEnd.compilesScripts && !scripts.isEmpty,
+    needsScriptActivation: emitted.hasScripts ?? false,
   };
 }
 

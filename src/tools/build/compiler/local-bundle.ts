@@ -5,7 +5,8 @@ import { join, resolve } from "node:path";
 import { scratchFolder } from "../../scratch.js";
 import { hostBun } from "../bun-release.js";
 import { bunLoaders } from "../bundler/loaders.js";
-import type { ProgramOptions, Progress } from "../options.js";
+import { UserError } from "../../user-error.js";
+import { HOST_TARGET, type ProgramOptions, type Progress } from "../options.js";
 import { copyInto } from "../ship/task-files.js";
 import { BUN_FLAGS, runCompiler } from "./run-compiler.js";
 
@@ -21,19 +22,16 @@ export interface LocalBundle extends Disposable {
 export async function localBundle(options: ProgramOptions, progress: Progress, inspect?: string): Promise<LocalBundle> {
   const scratch = scratchFolder("task");
   try {
+    if (options.native && inspect) throw new UserError("Native code has no breakpoints. Add --no-native to --inspect");
     const task = {
       options: { ...options, package: undefined, unbundled: inspect !== undefined },
-      target: "local" as const,
+      target: options.native ? HOST_TARGET : ("local" as const),
       scratch: scratch.path,
     };
     const { code, files, sources } = await runCompiler(task, progress);
     copyInto(scratch.path, new Map(files));
-    const command = [
-      await hostBun(options.bun, progress),
-      ...BUN_FLAGS,
-      ...(inspect ? [inspect, ...flagsForUnbundled(options)] : []),
-      join(scratch.path, code),
-    ];
+    const flags = [...BUN_FLAGS, ...(inspect ? [inspect, ...flagsForUnbundled(options)] : [])];
+    const command = [...(options.native ? [] : [await hostBun(options.bun, progress), ...flags]), join(scratch.path, code)];
     return { command, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
   } catch (error) {
     scratch[Symbol.dispose]();

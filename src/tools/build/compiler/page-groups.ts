@@ -1,11 +1,12 @@
 // Guesses from a bundle which kinds of work its start will do.
 
 import { isBuiltin } from "node:module";
+import { isSloppy } from "../bundler/sloppy-modules.js";
 import { GROUP_NAMES, GROUPS, type Group, type GroupName } from "../executable/groups.js";
 import type { Graph } from "../graph/graph.js";
 import { isOfSdk } from "../packages/known-sdk.js";
 
-export function pageGroups(graph: Graph, hasScripts: boolean): GroupName[] {
+export function pageGroups(graph: Graph): GroupName[] {
   const used = graph.live.filter((module) => module.remains && module.package?.name !== "typebox");
   const packages = new Set(used.flatMap((module) => module.package?.name ?? []));
   const shipsPackages = graph.packages.size > 0;
@@ -19,7 +20,7 @@ export function pageGroups(graph: Graph, hasScripts: boolean): GroupName[] {
     fetch: code.includes("loadSecrets"),
     s3: packages.has("@aws-sdk/client-s3"),
     files: shipsPackages,
-    modules: shipsPackages || hasScripts,
+    modules: shipsPackages || used.some(isSloppy),
     sockets: shipsPackages,
   };
   const found = GROUP_NAMES.filter((name) => known[name] || (GROUPS[name] as Group).sign?.test(code));

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { cached } from "../../cache.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
-import { hostBun, targetBun } from "../bun-release.js";
+import { hostBun, nativeCompiler, targetBun } from "../bun-release.js";
 import type { GroupName } from "../executable/groups.js";
 import { hollowBun } from "../executable/hollow.js";
 import { profiledBuns } from "../executable/profile.js";
@@ -54,11 +54,12 @@ export const BUN_FLAGS = [
 
 export async function runCompiler(task: CompilerTask, progress: Progress): Promise<Compiled> {
   const { options, target } = task;
-  const bun = await hostBun(options.bun, progress);
+  const isNative = options.native && target !== "local" && target !== "node";
+  const bun = isNative ? await nativeCompiler(options.bun, architectureOf(target), progress) : [await hostBun(options.bun, progress)];
   const executablePath =
-    target !== "local" && target !== "node" ? await bunToCompileInto(options, target, progress) : undefined;
+    target !== "local" && target !== "node" && !isNative ? await bunToCompileInto(options, target, progress) : undefined;
   const input: CompilerInput = { ...task, executablePath };
-  const child = Bun.spawn([bun, ...BUN_FLAGS, join(import.meta.dir, "compiler-main.ts")], {
+  const child = Bun.spawn([...bun, ...BUN_FLAGS, join(import.meta.dir, "compiler-main.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),
     // These would decide how JSX is compiled, and where packages are found.
     env: { ...process.env, NODE_ENV: "production", BUN_ENV: undefined, NODE_PATH: undefined, BUN_OPTIONS: undefined },

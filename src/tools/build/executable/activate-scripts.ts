@@ -3,8 +3,7 @@
 // executable's table of modules is changed to say that it is CommonJS.
 
 import { UserError } from "../../user-error.js";
-import { readElf } from "./elf.js";
-import { findPayload } from "./payload.js";
+import { payloadSection } from "./payload.js";
 
 /** The folder of embedded files that holds them. */
 export const SCRIPTS_FOLDER = "~scripts";
@@ -32,7 +31,7 @@ export function scriptFile(text: string, bytecode: Uint8Array): Buffer {
 
 /** Turns the embedded scripts of a compiled executable into modules, in place. */
 export function activateScripts(executable: Buffer): void {
-  const start = findPayload(executable, readElf(executable)).offset + LENGTH_BYTES;
+  const start = payloadSection(executable).offset + LENGTH_BYTES;
   const payload = executable.subarray(start, start + executable.readUInt32LE(start - LENGTH_BYTES));
   const table = partAt(payload, payload.length - TABLE_FROM_END);
   for (let at = 0; at < table.length; at += ROW.length) {

@@ -121,6 +121,12 @@ export function isLoadedReadOnly({ type, flags }: Segment): boolean {
   return type === PT_LOAD && !(flags & PF_W);
 }
 
+/** The read-only ones before the writable one. The program and the stub follow that. */
+export function bunsOwnSegments({ segments }: Elf): Segment[] {
+  const writable = segments.findIndex(({ type, flags }) => type === PT_LOAD && flags & PF_W);
+  return segments.slice(0, writable).filter(isLoadedReadOnly);
+}
+
 export function writeEntry(file: Uint8Array, address: number): void {
   viewOf(file).writeBigUInt64LE(BigInt(address), ENTRY_AT);
 }

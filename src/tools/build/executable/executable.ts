@@ -9,11 +9,13 @@ import { pack } from "./pack.js";
 import { codeFile } from "./payload.js";
 import { type Profile, profiledBuns, profileFor } from "./profile.js";
 
-type Options = Pick<BuildOptions, "bun" | "pack">;
+type Options = Pick<BuildOptions, "bun" | "pack" | "native">;
 
 /** One function with its own Bun. */
 export function singleExecutable(compiled: Buffer, groups: readonly GroupName[], options: Options): Buffer {
-  const runs = plan(compiled, options, (elf, profile) => runsOfGroups(elf, profile, groups));
+  const runs = plan(compiled, options, (elf, profile) =>
+    // Native code has no JIT.
+    runsOfGroups(elf, options.native ? { ...profile, groups: { ...profile.groups, ...profile.native, jit: "" } } : profile, groups));
   return runs.length > 0 ? pack(compiled, runs, false) : compiled;
 }
 

@@ -1,6 +1,6 @@
 // Decides which pages are packed, and in what order they will lie.
 
-import { type Elf, isLoadedReadOnly, type Segment } from "./elf.js";
+import { bunsOwnSegments, type Elf, type Segment } from "./elf.js";
 import { GROUP_NAMES, GROUPS, type GroupName, maskOf } from "./groups.js";
 import { PAGE, type Profile, parsePages } from "./profile.js";
 
@@ -55,16 +55,14 @@ export function runsOfGroups(elf: Elf, profile: Profile, groups: readonly GroupN
   const chosen = runsOfAllGroups(elf, profile).filter((run) => (run.groups ?? 0) & maskOf(groups));
   // The kernel reads ahead around the parts that stay in place. With their neighbours moved too, it reads zeros there, not unused code.
   const movable = movableSpans(elf);
-  const neighbours = [
-    ...movable.slice(0, 1).map((span) => ({ ...span, end: span.start + 2 * READ_AHEAD })),
-    ...movable.slice(-1).map((span) => ({ ...span, start: span.end - READ_AHEAD })),
-  ];
+  const pages = movable.flatMap(pagesOf);
+  const neighbours = joinPages(movable, new Set([...pages.slice(0, 2 * READ_AHEAD), ...pages.slice(-READ_AHEAD)]), 0);
   return [...chosen, ...neighbours.map((span) => toRun(span, false, []))].map((run) => ({ ...run, groups: undefined }));
 }
 
 /** The loader reads its tables and writes to the writable segment before the stub runs, so those stay. */
 function movableSpans(elf: Elf): Span[] {
-  return elf.segments.filter(isLoadedReadOnly).map((segment) => ({
+  return bunsOwnSegments(elf).map((segment) => ({
     segment,
     start: Math.max(Math.floor(segment.address / PAGE), Math.ceil(elf.loaderEnd / PAGE)),
     end: Math.ceil((segment.address + segment.fileSize) / PAGE),
@@ -83,7 +81,7 @@ function joinPages(movable: readonly Span[], pages: ReadonlySet<number>, gap: nu
 }
 
 function pagesOf({ start, end }: Span): number[] {
-  return Array.from({ length: end - start }, (_, index) => start + index);
+  return Array.from({ length: Math.max(end - start, 0) }, (_, index) => start + index);
 }
 
 function toRun({ segment, start, end }: Span, eager: boolean, groups: readonly GroupName[]): Run {

@@ -3,7 +3,7 @@
 
 import { headerOffset, PF_R, PF_X, PT_LOAD, PT_NOTE, readElf, writeEntry, writeSegment } from "./elf.js";
 import type { Run } from "./layout.js";
-import { bunId, findPayload } from "./payload.js";
+import { bunId, findPayload, isTrimmed } from "./payload.js";
 import { PAGE } from "./profile.js";
 import { ALL_GROUPS, MAP_POPULATE, MAP_PRIVATE_FIXED, PROT_EXEC, PROT_READ, ROW } from "./stub.js";
 import { stubArm64 } from "./stub-arm64.js";
@@ -20,15 +20,19 @@ const STUBS = { x64: stubX64, arm64: stubArm64 };
 /** Appends the stub, its table and the runs. With `takesCodeFile`, the result is a shared Bun. */
 export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: boolean): Buffer {
   const elf = readElf(original);
-  const payload = findPayload(original, elf);
   const offset = roundUp(original.length, LARGEST_PAGE);
+  // The new segment takes the payload over, so that Bun's zeroed data need not be read from the file. A trimmed Bun's stays.
+  const stretched = isTrimmed(original, elf) ? undefined : findPayload(original, elf);
+  const end = roundUp(Math.max(...elf.segments.map((it) => it.address + it.memorySize)), LARGEST_PAGE);
+  const payload = stretched ?? { address: end, offset, size: 0, pointer: 0 };
   const address = payload.address + offset - payload.offset;
   const headSize = roundUp(TABLE_AT + (runs.length + 1) * ROW.length, PAGE);
   const file = Buffer.alloc(runs.reduce((sum, run) => sum + run.size, offset + headSize));
   file.set(original);
 
-  // There is no room for another program header, and nothing reads this note at run time.
-  const spare = elf.segments.findLastIndex(({ type }) => type === PT_NOTE);
+  // There is no room for another program header, and nothing reads this note at run time. Native code reads the last one.
+  const notes = elf.segments.flatMap(({ type }, index) => (type === PT_NOTE ? index : []));
+  const spare = notes.at(stretched ? -1 : 0) ?? -1;
   const headerPage = elf.segments.find(({ type }) => type === PT_LOAD)?.address ?? 0;
   const shared = { bunId: address + ID_AT, headerPage, header: headerPage + headerOffset(file, spare) };
   const stub = STUBS[elf.architecture]({
@@ -59,8 +63,7 @@ export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: bool
     position += run.size;
   }
 
-  // The new segment takes the payload over, so that Bun's zeroed data need not be read from the file.
-  writeSegment(file, payload.writable.index, payload.writable.segment);
+  if (stretched) writeSegment(file, stretched.writable.index, stretched.writable.segment);
   const size = file.length - payload.offset;
   writeSegment(file, spare, {
     type: PT_LOAD,
@@ -69,7 +72,7 @@ export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: bool
     address: payload.address,
     fileSize: size,
     memorySize: size,
-    align: payload.writable.segment.align,
+    align: stretched?.writable.segment.align ?? LARGEST_PAGE,
   });
   writeEntry(file, address);
   return file;

@@ -11,12 +11,23 @@ export interface Payload extends Section {
   readonly writable: { readonly index: number; readonly segment: Segment };
 }
 
+export function payloadSection(executable: Buffer): Section {
+  const section = readSections(executable).find(({ name }) => name === ".bun");
+  if (!section) throw new ElfError("it holds no program");
+  return section;
+}
+
+/** A trimmed Bun gives its program segments of its own. Any other stretches its writable one. */
+export function isTrimmed(executable: Buffer, { segments }: Elf): boolean {
+  const { address } = payloadSection(executable);
+  return segments.some((segment) => segment.type === PT_LOAD && segment.address === address);
+}
+
 export function findPayload(executable: Buffer, { segments }: Elf): Payload {
-  const sections = readSections(executable);
-  const [payload, zeros] = [".bun", ".bss"].map((wanted) => sections.find(({ name }) => name === wanted));
+  const [payload, zeros] = [payloadSection(executable), readSections(executable).find(({ name }) => name === ".bss")];
   const index = segments.findIndex(({ type, flags }) => type === PT_LOAD && flags & PF_W);
   const stretched = segments[index];
-  if (!payload || !zeros || !stretched || payload.address < zeros.address + zeros.size)
+  if (!zeros || !stretched || payload.address < zeros.address + zeros.size)
     throw new ElfError("its program does not follow its data");
 
   const fileSize = zeros.address - stretched.address;

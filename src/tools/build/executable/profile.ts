@@ -14,6 +14,8 @@ export interface Profile {
   readonly buildId: string;
   /** Page numbers (address / 4096), ascending, as ranges such as "513-519 530". */
   readonly groups: Readonly<Record<GroupName, string>>;
+  /** The groups in which native code touches other pages. */
+  readonly native?: Readonly<Partial<Record<GroupName, string>>> | undefined;
 }
 
 export function profilePath(bunVersion: string, architecture: Architecture): string {
@@ -27,7 +29,8 @@ export function profiledBuns(): string[] {
 export function profileFor(bunVersion: string, { architecture, buildId }: Elf): Profile | undefined {
   const path = profilePath(bunVersion, architecture);
   const profile: Profile | undefined = existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : undefined;
-  return profile?.buildId === buildId ? profile : undefined;
+  // A trim keeps each page at its address, and changes only the end of the id.
+  return profile?.buildId.slice(0, -8) === buildId?.slice(0, -8) ? profile : undefined;
 }
 
 export function parsePages(ranges: string): number[] {

@@ -14,6 +14,10 @@ export const RUNTIME_SIGNS = {
   BUNSTRAP_STAND_IN_SOCKETS: new RegExp(RegExp.escape(NEEDS_STAND_IN_SOCKETS.source)),
   // pino looks for its transports from the file that called it, as a stack trace names it.
   BUNSTRAP_CREATES_REQUIRE: /createRequire/,
+  // Native code that names no `routes` does without Bun's server.
+  BUNSTRAP_ROUTES: /\broutes\b|\bstatic["']?\s*[:=,}]/,
+  // A child of `process.execPath` needs Bun's command line, which Bun 1.5 can trim away.
+  BUNSTRAP_RUNS_BUN: /execPath|\bfork\b|BUN_BE_BUN|argv(0|\[0\])|self\/exe|Bun\.(\$|spawn)|from ["']bun["']/,
   // With --server, node:http is hooked to see the server start listening. Loading it takes 10 ms.
   BUNSTRAP_NODE_HTTP: /["'](node:)?http["']/,
 };
@@ -32,6 +36,7 @@ interface Known {
   readonly instead?: (path: string) => string;
   /** Undefined leaves the source as it is. No line may move, or stack traces would. */
   readonly amend?: (source: string, path: string) => string | undefined;
+  readonly onlyIfNative?: boolean;
   /** An amended file is never shaken out of the bundle, so this waits until a draft has shown that it is used. */
   readonly onlyIfUsed?: boolean;
 }
@@ -40,6 +45,12 @@ const ours = (path: string): string => `"bunstrap:src/${path}"`;
 const serviceOf = (path: string): string => JSON.stringify(packageName(path)?.replace("@aws-sdk/client-", ""));
 
 const KNOWN: readonly Known[] = [
+  {
+    // Native code would interpret a compiled schema, and could not be trimmed. Without `Function`, TypeBox takes its plain check.
+    file: /^typebox\/build\/system\/environment\/evaluate\.mjs$/,
+    onlyIfNative: true,
+    amend: (source) => source.replace("return new (globalThis.Function)(...args);", 'throw new Error("Native code evaluates no text");'),
+  },
   { file: /^((require|import)-in-the-middle|dd-trace|@apm-js-collab\/tracing-hooks)$/, hooksRequire: true },
   // It loads a view engine by its package's name, which works from a bundle: such a package is shipped.
   { file: /^express\/lib\/view\.js$/, harmless: "computes its imports" },

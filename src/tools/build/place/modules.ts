@@ -12,6 +12,8 @@ type Rule = (edge: Edge, importer: Module, target: Module | undefined, graph: Gr
 const statementsFor = ({ specifier }: Edge, { facts }: Module): Import[] =>
   facts.imports.filter((it) => it.kind === "static" && it.specifier === specifier);
 
+export const DENIED_EFFECTS = "has effects that its package.json denies";
+
 const RULES: Readonly<Record<string, Rule>> = {
   // The bundler lifts such an import above all of a chunk's code, such as a tracer's set-up.
   "imports what is outside the bundle": ({ kind, absence }, importer, target, { bundled }) =>
@@ -29,7 +31,7 @@ const RULES: Readonly<Record<string, Rule>> = {
     return origins.some((it) => typeof it === "object" && it.module.facts.exportsUsingThis.includes(it.name)) && target;
   },
   // A package may import a chunk of its own in this way, only for the sake of speed. Such a chunk has exports.
-  "has effects that its package.json denies": (edge, importer, target) =>
+  [DENIED_EFFECTS]: (edge, importer, target) =>
     target?.isPure &&
     !target.remains &&
     statementsFor(edge, importer).some(({ names, passesOn }) => names.length === 0 && !passesOn) &&

@@ -33,6 +33,8 @@ export interface Import extends Site {
   readonly passesOn?: "all" | "some" | undefined;
   /** Whether it runs each time the module loads. */
   readonly isCertain?: boolean;
+  /** Whether its `require` may be anything else than the real one. */
+  readonly isDoubtful?: boolean;
   /** Whether it says how to load the file, as `with { type: "text" }` does. */
   readonly hasAttributes?: boolean;
   /** The whole call, if it is one. */
@@ -70,6 +72,7 @@ export function importsOf(syntax: Syntax, reexports: readonly string[]): { impor
         imports.push({
           ...{ ...site, specifier, kind, names: ["*"], passesOn: reexports.includes(specifier) ? "all" : undefined },
           isCertain: kind === "require" && isKnown && call.runs === "always" && choice === argument,
+          isDoubtful: !isKnown,
           hasAttributes: call.node.arguments.length > 1,
           call: choice === argument ? spanOf(call.node) : undefined,
           created: created ? spanOf(callee) : undefined,

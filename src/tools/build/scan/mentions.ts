@@ -2,6 +2,7 @@
 
 import {
   calleeName,
+  callOf,
   declarationOf,
   literalOf,
   memberOf,
@@ -12,7 +13,7 @@ import {
 } from "./syntax.js";
 
 export interface Mention extends Pick<Site, "lines"> {
-  readonly kind: "path" | "package" | "worker" | "child" | "server" | "Bun" | "typeof Bun" | "exports";
+  readonly kind: "path" | "package" | "worker" | "child" | "server" | "Bun" | "typeof Bun" | "exports" | "code from text";
   readonly text: string;
 }
 
@@ -49,6 +50,10 @@ export function mentionsIn(syntax: Syntax): Mention[] {
   for (const use of syntax.usesOf("Bun").filter((it) => !declarationOf("Bun", it))) {
     if (use.parent?.node.type === "UnaryExpression") add("typeof Bun", use);
     else if (memberOf(use)) add("Bun", use, memberOf(use));
+  }
+  for (const use of syntax.usesOf("Function").filter((it) => !declarationOf("Function", it))) {
+    const isConstant = callOf(use)?.node.arguments.every((it) => literalOf(it) !== undefined);
+    if (isConstant === false || use.parent?.node.type === "VariableDeclarator") add("code from text", use);
   }
   const exportsObject =
     syntax.of("TSExportAssignment")[0] ?? syntax.of("Identifier").find(({ node }) => node.name === "exports");

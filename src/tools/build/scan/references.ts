@@ -2,7 +2,7 @@
 
 import {
   callOf,
-  declarationOf,
+  declarationOf, isFunction,
   memberOf,
   nameOf,
   type Span,
@@ -18,6 +18,8 @@ export interface Reference extends Span {
     | "__filename"
     | "require"
     | "import.meta"
+    /** The real `module`, for anything but its exports. */
+    | "module"
     /** The keyword of an `import()`. */
     | "import"
     /** A test of whether it is, or is not, the main module. */
@@ -61,10 +63,10 @@ export function referencesOf(syntax: Syntax): Reference[] {
     ...constants,
     ...metas.map((use) => (memberOf(use) === "main" ? at("is main", use.parent ?? use) : at("import.meta", use))),
     ...syntax.of("Import").map((use) => at("import", use)),
-    ...syntax
-      .usesOf("module")
-      .flatMap((use) =>
-        declarationOf("module", use)?.scope.outer || !declarationOf("module", use) ? [] : at("own module", use),
-      ),
+    ...syntax.usesOf("module").flatMap((use) => {
+      const declared = declarationOf("module", use);
+      if (declared) return declared.scope.outer || isFunction(declared.node) ? [] : at("own module", use);
+      return /^(parent|children|id|filename|paths?|require)$/.test(memberOf(use)) ? at("module", use) : [];
+    }),
   ];
 }

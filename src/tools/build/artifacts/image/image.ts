@@ -7,7 +7,7 @@ import { type Base, DEFAULT_BASE, PLATFORMS, pullBase } from "./base.js";
 import { type Blob, blobOf, blobPath, describe, type Image, MEDIA } from "./format.js";
 import { bunLayer, CREATED, type Layer, layerOf, tar } from "./layers.js";
 
-type Options = Pick<BuildOptions, "target" | "bun" | "pack" | "base">;
+type Options = Pick<BuildOptions, "target" | "bun" | "pack" | "base" | "native">;
 
 const TASK_ROOT = "/var/task";
 const CODE_FILE = `${TASK_ROOT}/bootstrap`;
@@ -21,11 +21,13 @@ export async function functionImage(
 ): Promise<Image> {
   const base = await pullBase(options.base ?? DEFAULT_BASE, architectureOf(options.target), progress);
   const code = entries.map((entry) => ({ ...entry, name: `${TASK_ROOT.slice(1)}/${entry.name}` }));
-  return assemble(base, [await bunLayer(SHARED_BUN, options, progress), await layerOf("code", code)], options, {
+  // A native executable has its own Bun.
+  const bun = options.native ? [] : [await bunLayer(SHARED_BUN, options, progress)];
+  return assemble(base, [...bun, await layerOf("code", code)], options, {
     // Lambda takes the handler from the command, and there is none.
     Env: [...(Object(base.config.config).Env ?? []), "_HANDLER=bootstrap"],
     // The base's own entry point is a shell script, which would only add to the start.
-    Entrypoint: [SHARED_BUN, CODE_FILE],
+    Entrypoint: options.native ? [CODE_FILE] : [SHARED_BUN, CODE_FILE],
   });
 }
 
