@@ -21,7 +21,8 @@ void start(async () => {
   if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./load-script.js")).loadScript });
   if (BUNSTRAP_SHIPS_MODULES && BUNSTRAP_NATIVE) (await import("./native-modules.js")).useNativeModules();
   if (BUNSTRAP_SHIPS_MODULES && !BUNSTRAP_NATIVE) (await import("./compiled-modules.js")).useCompiledModules();
-  if (!BUNSTRAP_NATIVE && BUNSTRAP_FROM_LAYER.length > 0) (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
+  if (!BUNSTRAP_NATIVE && BUNSTRAP_FROM_LAYER.length > 0)
+    (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
   // Tracers name the function after _HANDLER, which Lambda does not check for a custom runtime.
   if (!process.env._HANDLER?.includes("."))
     process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;

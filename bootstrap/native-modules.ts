@@ -1,8 +1,9 @@
 // Leads an import whose path is computed, or that a file on disk makes, to the native code of a shipped module.
 
-import { commonJs, esModules } from "bunstrap:native-modules";
+import { imported, places, required } from "bunstrap:native-modules";
 import { attempt } from "../src/runtime/errors.js";
 import type { Importer } from "./load-script.js";
+import { nameRealFiles } from "./stack-frames.js";
 
 const Module = process.getBuiltinModule("node:module") as typeof import("node:module") & {
   _resolveFilename(specifier: string, parent: NodeJS.Module): string;
@@ -10,9 +11,13 @@ const Module = process.getBuiltinModule("node:module") as typeof import("node:mo
 const root = bunstrapTask.dir;
 
 export function useNativeModules(): void {
+  nameRealFiles(root, places);
   const load = Module.prototype.require;
   Module.prototype.require = function (this: NodeJS.Module, specifier: string): unknown {
-    const compiled = lookUp(commonJs, attempt(() => Module._resolveFilename(specifier, this), ""));
+    const compiled = lookUp(
+      required,
+      attempt(() => Module._resolveFilename(specifier, this), ""),
+    );
     return compiled ? compiled() : load.call(this, specifier);
   };
   const runAsMain = (name: string): Promise<unknown> => {
@@ -30,9 +35,12 @@ function lookUp<T>(table: Readonly<Record<string, T>>, path: string): T | undefi
 function importer(name: string): Importer {
   return async (specifier, options) => {
     const url = bunstrapTask.of(name).resolve(String(specifier));
-    const path = url.startsWith("file:") ? Bun.resolveSync(Bun.fileURLToPath(url), root) : url;
-    const exports = lookUp(commonJs, path)?.();
-    return exports === undefined ? (lookUp(esModules, path)?.() ?? import(path, options)) : { ...Object(exports), default: exports };
+    // A query asks for another instance.
+    const path = /^file:[^?#]*$/.test(url) ? Bun.resolveSync(Bun.fileURLToPath(url), root) : url;
+    const [load, loadCommonJs] = [lookUp(imported, path), lookUp(required, path)];
+    if (load || !loadCommonJs) return load?.() ?? import(path, options);
+    const exports = loadCommonJs();
+    return { ...Object(exports), default: exports };
   };
 }
 
@@ -40,5 +48,10 @@ function importer(name: string): Importer {
 function moduleOf(name: string): NodeJS.Module {
   const { path, dir, require } = bunstrapTask.of(name);
   const parent = Object.assign(new Module(bunstrapTask.path), { filename: bunstrapTask.path });
-  return Object.assign(new Module(path, parent), { filename: path, path: dir, paths: require.resolve.paths("package"), require });
+  return Object.assign(new Module(path, parent), {
+    filename: path,
+    path: dir,
+    paths: require.resolve.paths("package"),
+    require,
+  });
 }

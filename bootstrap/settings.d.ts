@@ -14,8 +14,10 @@ declare module "bunstrap:modules" {
 }
 
 declare module "bunstrap:native-modules" {
-  export const commonJs: Readonly<Record<string, () => unknown>>;
-  export const esModules: Readonly<Record<string, () => Promise<unknown>>>;
+  export const required: Readonly<Record<string, () => unknown>>;
+  export const imported: Readonly<Record<string, () => Promise<unknown>>>;
+  /** From a module's path in the project to that in the task root, where they differ. */
+  export const places: Readonly<Record<string, string>>;
 }
 
 /** The `import.meta` of a file in the task root. */

@@ -1,4 +1,4 @@
-// bun run compat [--time] [name…]. docs/compatibility.md explains it.
+// bun run compat [--time] [--native] [name…]. docs/compatibility.md explains it.
 
 import { join } from "node:path";
 import { $ } from "bun";
@@ -12,10 +12,11 @@ import { describeStart, startSummary, writeStarts } from "./starts-report.js";
 import { KNOWN_FAILURES, type Row, writeTable } from "./table.js";
 
 const isTimed = process.argv.includes("--time");
+const isNative = process.argv.includes("--native");
 /** Nothing else may run while a start is timed. */
 const AT_ONCE = isTimed ? 1 : 2;
 
-const filters = process.argv.slice(2).filter((arg) => arg !== "--time");
+const filters = process.argv.slice(2).filter((arg) => !["--time", "--native"].includes(arg));
 const all = ["programs/*/*.*", "servers/*"].flatMap((pattern) =>
   [...new Bun.Glob(pattern).scanSync({ cwd: PROJECT, onlyFiles: false })].sort(),
 );
@@ -32,7 +33,9 @@ await using postgres = await startPostgres();
 async function check(path: string): Promise<Row> {
   const [kind = "", name = ""] = path.replace(/^programs\/|\.\w+$/g, "").split("/");
   const compare = (full: string): Promise<Passed> =>
-    kind === "servers" ? compareServer(full, name) : compareHandler(full, postgres.url, isTimed && kind !== "modules");
+    kind === "servers"
+      ? compareServer(full, name, { isTimed, isNative })
+      : compareHandler(full, postgres.url, { isTimed: isTimed && kind !== "modules", isNative });
   const row = await compare(join(PROJECT, path)).then(
     (passed): Row => ({ kind, name, ...passed }),
     (error: Error): Row => ({ kind, name, shipped: "", problem: error.message }),
@@ -48,6 +51,7 @@ async function check(path: string): Promise<Row> {
   console.log(
     `${word} ${kind}/${name}  ${row.problem?.slice(0, 2000) ?? (row.start ? describeStart(row.start) : row.shipped)}`,
   );
+  if (row.refusal) console.log(`  refused natively: ${row.refusal}`);
   if (!isExpected) process.exitCode = 1;
   return row;
 }
@@ -61,7 +65,7 @@ await Promise.all(
 );
 console.log(`\n${rows.filter(({ problem }) => !problem).length} of ${rows.length} behave as on Node`);
 if (isTimed) console.log(startSummary(rows));
-if (filters.length === 0 && !process.exitCode && !process.env.CI) {
+if (filters.length === 0 && isNative && !process.exitCode && !process.env.CI) {
   await writeTable(join(PACKAGE_ROOT, "docs/compatibility.md"), rows);
   if (isTimed) await writeStarts(join(PACKAGE_ROOT, "docs"), rows);
   await $`${process.execPath} x biome format --write docs`.cwd(PACKAGE_ROOT).quiet();

@@ -7,7 +7,7 @@ import { freePort } from "../../src/handlers/web/server/listeners.js";
 import { urlEvent } from "../../src/tools/dev/url-event.js";
 import { Sandbox } from "../../src/tools/emulator/sandbox.js";
 import { scratchFolder } from "../../src/tools/scratch.js";
-import { expectSame, type Passed } from "./handlers.js";
+import { expectSame, type Passed, refusalOf, type Wishes } from "./handlers.js";
 import { asOnLambda, QUIET_LIBRARIES } from "./observe.js";
 import { buildInto, forNode, PROJECT, runTool } from "./programs.js";
 
@@ -118,7 +118,7 @@ function completeStandalone(app: string, entry: string): Disposable {
 }
 
 /** Throws if they differ. */
-export async function compareServer(path: string, name: string): Promise<Passed> {
+export async function compareServer(path: string, name: string, { isNative }: Wishes): Promise<Passed> {
   using outdir = scratchFolder("compat");
   const [node = ""] = await peerCommand();
   const built = BUILT[name];
@@ -133,13 +133,19 @@ export async function compareServer(path: string, name: string): Promise<Passed>
   const expected = await askDirectly(command, cwd, requests).finally(completed[Symbol.dispose]);
   if (expected.slice(REQUESTS.length).some(({ status }) => status !== 200))
     throw new Error("lacks a file on its own too");
-  await using lambda = await startOnLambda(outdir.path);
-  for (const [index, asked] of requests.entries())
-    expectSame({ [asked[0]]: await askThrough(lambda, asked) }, { [asked[0]]: expected[index] });
+  const check = async (): Promise<void> => {
+    await using lambda = await startOnLambda(outdir.path);
+    for (const [index, asked] of requests.entries())
+      expectSame({ [asked[0]]: await askThrough(lambda, asked) }, { [asked[0]]: expected[index] });
+  };
+  await check();
+  const refusal = isNative
+    ? await refusalOf(() => buildInto(outdir.path, [...args, "--native"], cwd).then(check))
+    : undefined;
 
   if (built?.image) {
     await buildInto(outdir.path, [...args, "--stream"], cwd);
     await checkStreaming(outdir.path);
   }
-  return { shipped };
+  return { shipped, refusal };
 }

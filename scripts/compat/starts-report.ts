@@ -12,8 +12,8 @@ const ratioOf = ({ oursMs, nodeMs }: Start): number => oursMs / nodeMs;
 const timed = (rows: readonly Row[]): Timed[] => rows.filter((row): row is Timed => row.start !== undefined);
 
 export function describeStart(start: Start): string {
-  const { oursMs, nodeMs, nodeRan, zippedBytes } = start;
-  return `${oursMs.toFixed(0)} ms, Node's ${nodeRan} ${nodeMs.toFixed(0)} ms: ${ratioOf(start).toFixed(2)}. Zipped: ${megabytes(zippedBytes)}`;
+  const { oursMs, nativeMs, nodeMs, nodeRan, zippedBytes } = start;
+  return `${oursMs.toFixed(0)} ms, Node's ${nodeRan} ${nodeMs.toFixed(0)} ms: ${ratioOf(start).toFixed(2)}. Zipped: ${megabytes(zippedBytes)}${nativeMs ? `. Native: ${nativeMs.toFixed(0)} ms` : ""}`;
 }
 
 export function startSummary(rows: readonly Row[]): string {
@@ -27,13 +27,15 @@ export function startSummary(rows: readonly Row[]): string {
     const ratios = some.map(({ start }) => ratioOf(start));
     const worst = some[ratios.indexOf(Math.max(...ratios))];
     const size = megabytes(median(some.map(({ start }) => start.zippedBytes)));
+    const natives = some.flatMap(({ start }) => (start.nativeMs ? start.nativeMs / start.nodeMs : []));
+    const native = natives.length > 0 ? `${median(natives).toFixed(2)} (of ${natives.length})` : "";
     return worst
-      ? `| ${title} | ${some.length} | ${median(ratios).toFixed(2)} | ${ratioOf(worst.start).toFixed(2)} (${worst.name}) | ${size} |`
+      ? `| ${title} | ${some.length} | ${median(ratios).toFixed(2)} | ${ratioOf(worst.start).toFixed(2)} (${worst.name}) | ${size} | ${native} |`
       : [];
   });
   return [
-    "| Programs | Count | Median ratio to Node | Worst | Median zip |",
-    "| --- | --- | --- | --- | --- |",
+    "| Programs | Count | Median ratio to Node | Worst | Median zip | Median ratio, native |",
+    "| --- | --- | --- | --- | --- | --- |",
     ...lines,
   ].join("\n");
 }
@@ -47,11 +49,11 @@ export async function writeStarts(docs: string, rows: readonly Row[]): Promise<v
       start.oursMs.toFixed(0),
       `${start.nodeMs.toFixed(0)} (${start.nodeRan})`,
     ];
-    return `| ${[...cells, ratioOf(start).toFixed(2), megabytes(start.zippedBytes)].join(" | ")} |`;
+    return `| ${[...cells, ratioOf(start).toFixed(2), megabytes(start.zippedBytes), start.nativeMs?.toFixed(0) ?? "refused"].join(" | ")} |`;
   });
   const head = [
-    "| Program | Compiled modules | bunstrap, ms | Node 24, ms | Ratio | Zip |",
-    "| --- | --- | --- | --- | --- | --- |",
+    "| Program | Compiled modules | bunstrap, ms | Node 24, ms | Ratio | Zip | Native, ms |",
+    "| --- | --- | --- | --- | --- | --- | --- |",
   ];
   const page = Bun.file(join(docs, "starts.md"));
   const [before] = (await page.text()).split("## Results");

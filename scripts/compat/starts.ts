@@ -12,6 +12,7 @@ import { nodeProgram } from "./programs.js";
 
 export interface Start {
   readonly oursMs: number;
+  readonly nativeMs: number | undefined;
   /** The faster of Node's two ways. */
   readonly nodeMs: number;
   readonly nodeRan: "sources" | "bundle";
@@ -21,23 +22,30 @@ export interface Start {
 
 const ROUNDS = 5;
 
-/** `task` holds the build. `expected` is what Node gave from the sources. */
-export async function timeStart(entry: string, task: string, expected: Observed, postgres: string): Promise<Start> {
+/** The tasks hold the builds. `expected` is what Node gave from the sources. */
+export async function timeStart(
+  entry: string,
+  { task, nativeTask }: { task: string; nativeTask: string | undefined },
+  expected: Observed,
+  postgres: string,
+): Promise<Start> {
   using scratch = scratchFolder("node-bundle");
   const bundle = await workingBundle(entry, scratch.path, expected, postgres);
-  const programs: Program[] = [
-    { command: join(task, "bootstrap") },
-    await nodeProgram(entry),
-    ...(bundle ? [bundle] : []),
-  ];
+  const [ours, native] = [task, nativeTask].map((folder) =>
+    folder ? { command: join(folder, "bootstrap") } : undefined,
+  );
+  const programs = [ours, native, await nodeProgram(entry), bundle];
   await Bun.$`sync`;
   const samples = programs.map((): number[] => []);
   // They take turns, so that a drift of the machine's speed hits all alike.
   for (let round = 0; round < ROUNDS; round++)
-    for (const [index, program] of programs.entries()) samples[index]?.push(await startMs(program, postgres));
-  const [oursMs = 0, sourcesMs = 0, bundleMs = Number.POSITIVE_INFINITY] = samples.map(median);
+    for (const [index, program] of programs.entries())
+      if (program) samples[index]?.push(await startMs(program, postgres));
+  const [oursMs = 0, nativeMs, sourcesMs = 0, bundleMs = Number.POSITIVE_INFINITY] = samples.map((it) =>
+    it.length > 0 ? median(it) : undefined,
+  );
   const nodeRan = bundleMs < sourcesMs ? "bundle" : "sources";
-  return { oursMs, nodeMs: Math.min(sourcesMs, bundleMs), nodeRan, zippedBytes: zippedSize(task) };
+  return { oursMs, nativeMs, nodeMs: Math.min(sourcesMs, bundleMs), nodeRan, zippedBytes: zippedSize(task) };
 }
 
 /** A minified bundle for Node, if that behaves as the sources do. */

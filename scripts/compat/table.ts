@@ -37,6 +37,12 @@ export async function writeTable(path: string, rows: readonly Row[]): Promise<vo
   const [before] = (await Bun.file(path).text()).split("## Results");
   await Bun.write(
     path,
-    `${before}## Results\n\n${passed} of ${rows.length} programs behave as on Node.\n\n${table.join("\n")}\n`,
+    `${before}## Results\n\n${passed} of ${rows.length} programs behave as on Node.\n\n${table.join("\n")}\n\n${nativeResults(rows)}\n`,
   );
+}
+
+function nativeResults(rows: readonly Row[]): string {
+  const refused = rows.filter(({ refusal }) => refusal).map(({ name, refusal }) => `| ${name} | ${refusal?.replace(/ \(\S+:\d+\)/, "")} |`);
+  const summary = `As [native code](native.md), ${rows.length - refused.length} of them behave as on Node too, and the build refuses the others.`;
+  return [summary, "", "| Program | Is refused because |", "| --- | --- |", ...refused].join("\n");
 }

@@ -32,10 +32,10 @@ export class PageWatch implements Disposable {
       return residentPages(join(folder, "bootstrap"));
     }, 0);
     const pages = bunsOwnSegments(readElf(this.#executable)).flatMap(({ offset, address, fileSize }) =>
-        resident
-          .filter((page) => page >= Math.floor(offset / PAGE) && page * PAGE < offset + fileSize)
-          .map((page) => page + (address - offset) / PAGE),
-      );
+      resident
+        .filter((page) => page >= Math.floor(offset / PAGE) && page * PAGE < offset + fileSize)
+        .map((page) => page + (address - offset) / PAGE),
+    );
     return new Set(pages);
   }
 

@@ -128,17 +128,30 @@ async function record(bun: string, architecture: Architecture): Promise<void> {
   const groups = [...touched].map(([group, pages]) => [group, formatPages(pages.difference(new Set(given(group))))]);
   // The stub takes the place of the note that holds the id.
   const plain = await build({ ...options, entry: join(import.meta.dir, "samples/plain.ts") }, progress);
-  save(bun, architecture, { buildId: readElf(readFileSync(plain.codePath)).buildId, groups: Object.fromEntries(groups) });
+  save(bun, architecture, {
+    buildId: readElf(readFileSync(plain.codePath)).buildId,
+    groups: Object.fromEntries(groups),
+  });
 }
 
 /** Each native sample is an executable of its own. A trim keeps the pages that it leaves at their addresses. */
 async function recordNative(bun: string, architecture: Architecture): Promise<void> {
-  const options = { bun, target: `bun-linux-${architecture}`, native: true, pack: false, zip: false, outdir: scratch.path } as const;
+  const options = {
+    bun,
+    target: `bun-linux-${architecture}`,
+    native: true,
+    pack: false,
+    zip: false,
+    outdir: scratch.path,
+  } as const;
   const touched = new Map<GroupName, Set<number>>();
   for (const group of NATIVE_GROUPS) {
     for (const sample of SAMPLES[group]) {
       console.log(`Recording ${sample} as native code on Bun ${bun} for ${architecture}`);
-      const { codePath } = await build({ ...options, ...FLAGS[sample], entry: join(import.meta.dir, "samples", `${sample}.ts`) }, progress);
+      const { codePath } = await build(
+        { ...options, ...FLAGS[sample], entry: join(import.meta.dir, "samples", `${sample}.ts`) },
+        progress,
+      );
       using watch = await PageWatch.create(readFileSync(codePath));
       const pages = await watch.pagesTouched(async (path) => {
         for (let round = 0; round < STARTS; round++) await start([path], architecture, round);
@@ -146,7 +159,9 @@ async function recordNative(bun: string, architecture: Architecture): Promise<vo
       touched.set(group, pages.union(touched.get(group) ?? new Set()));
     }
   }
-  save(bun, architecture, { native: Object.fromEntries([...touched].map(([group, pages]) => [group, formatPages(pages)])) });
+  save(bun, architecture, {
+    native: Object.fromEntries([...touched].map(([group, pages]) => [group, formatPages(pages)])),
+  });
 }
 
 function save(bun: string, architecture: Architecture, part: Partial<Profile>): void {
@@ -156,5 +171,6 @@ function save(bun: string, architecture: Architecture, part: Partial<Profile>): 
 }
 
 for (const bun of command.args.length > 0 ? command.args : new Set([...profiledBuns(), Bun.version])) {
-  for (const architecture of arch ? [arch] : (["x64", "arm64"] as const)) await (native ? recordNative : record)(bun, architecture);
+  for (const architecture of arch ? [arch] : (["x64", "arm64"] as const))
+    await (native ? recordNative : record)(bun, architecture);
 }

@@ -27,9 +27,11 @@ export async function whyNotMapped(path: string): Promise<string> {
   const firstLine = `#!${SHARED_BUN}\n`;
   if (!firstLine.startsWith(head.toString("latin1", 0, firstLine.length)))
     return `${path} is not a function's compiled code. Build it with --package=shared`;
-  const isWhole = head.length === CODE_FILE.payload ? Number(head.readBigUInt64LE(CODE_FILE.size)) === file.size : head.includes(NATIVE_PROGRAM);
-  if (!isWhole)
-    return `The function's code, ${path}, is cut off or damaged. Build and deploy it again`;
+  const isWhole =
+    head.length === CODE_FILE.payload
+      ? Number(head.readBigUInt64LE(CODE_FILE.size)) === file.size
+      : head.includes(NATIVE_PROGRAM);
+  if (!isWhole) return `The function's code, ${path}, is cut off or damaged. Build and deploy it again`;
   const [wanted] = head.toString("latin1", CODE_FILE.bunName, CODE_FILE.bunId).split("\n");
   const own = `${Bun.version} for ${process.arch}`;
   return `The function was compiled with Bun ${wanted}, and this is another build: Bun ${own}. Use the layer.zip, or the alias of the runtime, that its build named`;

@@ -61,6 +61,7 @@ const SHAPES = {
     "inner",
     { "alias.cjs": '"use strict"; module.exports = require("./inner.mjs");', "inner.mjs": 'export default "inner";' },
   ],
+  wideText: ['export default () => [String.raw`é\\é${1}`, /é/i.source, /é/.test("é")];', ["é\\é1", "é", true]],
   absentBunEntry: [
     'export { default } from "view";',
     "page",

@@ -35,7 +35,8 @@ export async function fetchService(app: FetchApp, stream: boolean): Promise<Serv
       "Runtime.UnsupportedExport",
       "`routes` needs Bun. Test it with `bunstrap bun test`, and build it for a Bun --target",
     );
-  if (hasTable && (typeof BUNSTRAP_ROUTES === "undefined" || BUNSTRAP_ROUTES)) return (await import("./server/server-service.js")).routesService(app, stream);
+  if (hasTable && (typeof BUNSTRAP_ROUTES === "undefined" || BUNSTRAP_ROUTES))
+    return (await import("./server/server-service.js")).routesService(app, stream);
 
   // A framework's instance may have an `error` method that means something else.
   const handlesErrors = Object.getPrototypeOf(app) === Object.prototype && typeof app.error === "function";

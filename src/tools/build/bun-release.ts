@@ -39,14 +39,24 @@ export async function targetBun(
 }
 
 /** The command that starts a Bun which compiles native code. Only the target's own Bun can, so another architecture's is emulated. */
-export async function nativeCompiler(version: string | undefined, architecture: Architecture, progress: Progress): Promise<string[]> {
+export async function nativeCompiler(
+  version: string | undefined,
+  architecture: Architecture,
+  progress: Progress,
+): Promise<string[]> {
   const advice = `Build in CI on Linux with ${architecture}, or without --native`;
-  if (process.platform !== "linux" || isOnMusl()) throw new UserError(`Native code can be compiled only on Linux with glibc. ${advice}`);
+  if (process.platform !== "linux" || isOnMusl())
+    throw new UserError(`Native code can be compiled only on Linux with glibc. ${advice}`);
   if (architecture === process.arch) return [await targetBun(version, architecture, progress)];
   const processor = PROCESSORS[architecture];
-  const [qemu, libraries] = [Bun.which(`qemu-${processor}-static`) ?? Bun.which(`qemu-${processor}`), `/usr/${processor}-linux-gnu`];
+  const [qemu, libraries] = [
+    Bun.which(`qemu-${processor}-static`) ?? Bun.which(`qemu-${processor}`),
+    `/usr/${processor}-linux-gnu`,
+  ];
   if (!qemu || !existsSync(`${libraries}/lib/libc.so.6`))
-    throw new UserError(`Native code for ${architecture} needs qemu-user-static here, and that architecture's C library in ${libraries}. ${advice}`);
+    throw new UserError(
+      `Native code for ${architecture} needs qemu-user-static here, and that architecture's C library in ${libraries}. ${advice}`,
+    );
   progress.step("Compiling under qemu, which takes minutes");
   return [qemu, "-L", libraries, await targetBun(version, architecture, progress)];
 }

@@ -18,7 +18,8 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
   if (layer && givenEntry) throw new UserError("The layer holds no function. Leave out the entry, or --layer");
   if (layer && target === "node")
     throw new UserError("The layer is a Bun runtime. Use --target=bun-linux-x64 or bun-linux-arm64");
-  if (layer) return { ...codeSettings(settings), native: false, entry: undefined, target, outdir: resolve(outdir), zip, pack };
+  if (layer)
+    return { ...codeSettings(settings), native: false, entry: undefined, target, outdir: resolve(outdir), zip, pack };
   const { package: packaging = "single", base } = settings;
   if (settings.native) checkNative(settings);
   if (settings.server && target === "node")
@@ -32,11 +33,13 @@ export function buildOptions(settings: Settings, givenEntry: string | undefined)
 
 function checkNative({ target, snapStart }: Settings): void {
   if (target === "node") throw new UserError("--native compiles for Bun. Use a Bun --target");
-  if (snapStart) throw new UserError("Native code cannot renew Math.random after a snapshot. Leave out --native, or --snap-start");
+  if (snapStart)
+    throw new UserError("Native code cannot renew Math.random after a snapshot. Leave out --native, or --snap-start");
 }
 
 function codeSettings(settings: Settings): Omit<ProgramOptions, "entry"> {
-  const { handler, transport, stream, include, external, bundle, fromLayer, server, plugin, tsconfig, native } = settings;
+  const { handler, transport, stream, include, external, bundle, fromLayer, server, plugin, tsconfig, native } =
+    settings;
   const bun = settings.bun ?? (native ? NATIVE_BUN : undefined);
   const places = Object.entries({ bundle, external, "from-layer": fromLayer }).flatMap(([flag, names = []]) =>
     [...new Set(names)].map((name) => ({ flag, name })),

@@ -49,10 +49,21 @@ interface Manner {
 }
 
 /** The last run of the bundler, for the back ends that keep the three places. */
-export async function emitBundle(program: PlacedProgram, { compilesShipped, compilesScripts, config }: Manner): Promise<[BuildOutput, Scripts]> {
-  const { entry, recipe, layout, shipped, plan: { graph, placement } } = program;
+export async function emitBundle(
+  program: PlacedProgram,
+  { compilesShipped, compilesScripts, config }: Manner,
+): Promise<[BuildOutput, Scripts]> {
+  const {
+    entry,
+    recipe,
+    layout,
+    shipped,
+    plan: { graph, placement },
+  } = program;
   const compiled = compilesShipped ? shipped.filter((it) => canBeCompiled(it, recipe.options.fromLayer ?? [])) : [];
-  const esModules = new Map(compiled.filter(({ module }) => module.isEsModule).map((it) => [it.module.path, entryOf(it)]));
+  const esModules = new Map(
+    compiled.filter(({ module }) => module.isEsModule).map((it) => [it.module.path, entryOf(it)]),
+  );
   const links = new Links(graph, placement, layout, recipe, esModules);
   const scripts = new Scripts(recipe.options.define, compilesScripts ? await bytecodeMark() : undefined);
   const texts = stubSloppyModules(recipe, { graph, placement, links }, scripts);

@@ -19,17 +19,21 @@ export function bytecodeBackEnd(target: Target, input: CompilerInput): BackEnd {
       const [, scripts] = await emitBundle(program, {
         compilesShipped: true,
         compilesScripts,
-        config: (scripts) => executableConfig(input, {
-          ...(!scripts.isEmpty && { assets: [scripts.writeInto(input.scratch)] }),
-          ...(isTrimmed && { trim: { allow: program.switches.BUNSTRAP_RUNS_BUN ? ["run"] : [] } }),
-        }),
+        config: (scripts) =>
+          executableConfig(input, {
+            ...(!scripts.isEmpty && { assets: [scripts.writeInto(input.scratch)] }),
+            ...(isTrimmed && { trim: { allow: program.switches.BUNSTRAP_RUNS_BUN ? ["run"] : [] } }),
+          }),
       });
       return { code: "bootstrap", hasScripts: compilesScripts && !scripts.isEmpty };
     },
   };
 }
 
-export function executableConfig({ options, target, scratch, executablePath }: CompilerInput, more: object = {}): Partial<BuildConfig> {
+export function executableConfig(
+  { options, target, scratch, executablePath }: CompilerInput,
+  more: object = {},
+): Partial<BuildConfig> {
   return {
     bytecode: true,
     compile: {

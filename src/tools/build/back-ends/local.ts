@@ -11,7 +11,11 @@ export function localBackEnd({ options, scratch }: CompilerInput): BackEnd {
     ...{ platform: "here", runtime: "bun", codeFolder: outdir, parentFolder: "_.._" },
     async emit(program) {
       // A debugger knows a module by its file.
-      const [, scripts] = await emitBundle(program, { compilesShipped: !options.unbundled, compilesScripts: false, config: () => ({ outdir, publicPath: `${outdir}/` }) });
+      const [, scripts] = await emitBundle(program, {
+        compilesShipped: !options.unbundled,
+        compilesScripts: false,
+        config: () => ({ outdir, publicPath: `${outdir}/` }),
+      });
       scripts.writeInto(outdir);
       return { code: join(CODE_FOLDER, MAIN) };
     },

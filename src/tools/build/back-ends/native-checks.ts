@@ -24,12 +24,15 @@ function refusal(subject: string, problem: string): UserError {
 const subjectOf = (path: string): string => packageName(path) ?? relative(".", path);
 
 export function checkNative({ plan: { graph, placement }, shipped }: PlacedProgram): void {
-  const tracer = [...placement.packages].find(([folder, { reason }]) => reason === "is a tracer" && graph.packages.has(folder));
+  const tracer = [...placement.packages].find(
+    ([folder, { reason }]) => reason === "is a tracer" && graph.packages.has(folder),
+  );
   if (tracer) throw refusal(tracer[1].name, "traces by hooks on `require`, which see nothing in native code");
   for (const module of [...graph.live, ...shipped.map((it) => it.module)]) {
     const { path, edges, facts } = module;
     const layers = edges.find(({ absence }) => absence === "in a layer");
-    if (layers) throw refusal(subjectOf(path), `imports ${layers.specifier} from a layer, whose code cannot be compiled`);
+    if (layers)
+      throw refusal(subjectOf(path), `imports ${layers.specifier} from a layer, whose code cannot be compiled`);
     if (facts.problem) throw refusal(subjectOf(path), `has syntax that bunstrap cannot read: ${facts.problem}`);
     if (module.package) continue;
     if (facts.references.some(({ to, member }) => to === "require" && member === "cache"))
@@ -42,7 +45,8 @@ export function checkNative({ plan: { graph, placement }, shipped }: PlacedProgr
 export function checkCompilerWarnings({ logs }: BuildOutput): void {
   for (const { message, position } of logs) {
     const problem = WARNINGS[message.slice(0, message.indexOf(":"))];
-    if (problem && position && !isOurs(realPathOf(position.file)))
+    // One that adds a property by a computed name, as reflect-metadata does, is allowed.
+    if (problem && position && !message.includes("can't read the property name") && !isOurs(realPathOf(position.file)))
       throw refusal(`${subjectOf(position.file)} (${relative(".", position.file)}:${position.line})`, problem);
   }
 }
@@ -53,7 +57,16 @@ export function interpretedNotes({ plan: { graph }, shipped }: PlacedProgram): s
     ...graph.live.map((module) => [module.path, remaining(module, module.facts.mentions)] as const),
     ...shipped.map(({ module }) => [module.path, module.facts.mentions] as const),
   ];
-  const names = [...new Set(mentions.filter(([, all]) => all.some(({ kind }) => kind === "code from text")).map(([path]) => subjectOf(path)))];
-  const shown = [...names.slice(0, SHOWN_PACKAGES), ...(names.length > SHOWN_PACKAGES ? [`${names.length - SHOWN_PACKAGES} more`] : [])];
-  return names.length > 0 ? [`Code that is made from text is interpreted, and may be slower when hot: ${shown.join(", ")}`] : [];
+  const names = [
+    ...new Set(
+      mentions.filter(([, all]) => all.some(({ kind }) => kind === "code from text")).map(([path]) => subjectOf(path)),
+    ),
+  ];
+  const shown = [
+    ...names.slice(0, SHOWN_PACKAGES),
+    ...(names.length > SHOWN_PACKAGES ? [`${names.length - SHOWN_PACKAGES} more`] : []),
+  ];
+  return names.length > 0
+    ? [`Code that is made from text is interpreted, and may be slower when hot: ${shown.join(", ")}`]
+    : [];
 }

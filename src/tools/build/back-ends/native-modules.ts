@@ -6,7 +6,7 @@ import { keyOf } from "../bundler/links.js";
 import type { Plan } from "../bundler/plan.js";
 import { mainTests, replaceReference } from "../bundler/rewrite.js";
 import { withSlashes } from "../folders.js";
-import { type Edge, edgeOf } from "../graph/graph.js";
+import { type Edge, edgeOf, type Module, targetsOf } from "../graph/graph.js";
 import { isPartOfRuntime } from "../graph/installation.js";
 import { applyEdits, type Edit, replace } from "../scan/edits.js";
 import { isCode, type Source, sourceAt } from "../scan/facts.js";
@@ -19,13 +19,20 @@ const pathFrom = (folder: string, file: string): string => JSON.stringify(`./${w
 
 /** Of the draft's links, those that do not come from bundling. */
 export function nativeLinks({ links, graph, placement }: Plan): Links {
-  const native: Links = { routes: new Map(), glue: new Map(), entries: new Map(), doors: new Map(), addressOf: () => undefined };
+  const native: Links = {
+    routes: new Map(),
+    glue: new Map(),
+    entries: new Map(),
+    doors: new Map(),
+    addressOf: () => undefined,
+  };
   for (const { path, edges } of graph.bundled.values()) {
     for (const edge of edges) {
       const key = keyOf(path, edge);
       if (edge.absence === "missing") native.routes.set(key, { edge, path: thrower(edge, native.glue) });
       else if (edge.kind.endsWith("resolve")) native.routes.set(key, { edge, path: links.routes.get(key)?.path ?? "" });
-      else if (edge.target && placement.packages.has(edge.package?.folder ?? "")) native.routes.set(key, { edge, path: edge.target });
+      else if (edge.target && placement.packages.has(edge.package?.folder ?? ""))
+        native.routes.set(key, { edge, path: edge.target });
     }
   }
   return native;
@@ -36,7 +43,10 @@ function thrower({ specifier, kind }: Edge, glue: Map<string, Source>): string {
   const path = join(process.cwd(), "~glue", `${glue.size}.js`);
   const error = `new Error(${JSON.stringify(`Cannot find module '${specifier}'`)})`;
   const code = kind === "require" ? "MODULE_NOT_FOUND" : "ERR_MODULE_NOT_FOUND";
-  glue.set(path, { loader: "js", text: `module.exports = module.exports; throw Object.assign(${error}, { code: "${code}" });` });
+  glue.set(path, {
+    loader: "js",
+    text: `module.exports = module.exports; throw Object.assign(${error}, { code: "${code}" });`,
+  });
   return path;
 }
 
@@ -44,11 +54,16 @@ function thrower({ specifier, kind }: Edge, glue: Map<string, Source>): string {
 export function shippedTexts({ shipped, plan, entry, recipe }: PlacedProgram, links: Links): Map<string, string> {
   const compiled = new Set(shipped.map(({ module }) => module.path));
   return new Map(
-    shipped.filter(({ module }) => !plan.graph.bundled.get(module.path)?.remains).map((it) => {
-      const { path, facts } = it.module;
-      const edits = [...placingEdits(it, compiled, links), ...mainTests(facts, Boolean(recipe.shippedEntry) && path === entry)];
-      return [path, applyEdits(sourceAt(path).text, edits)];
-    }),
+    shipped
+      .filter(({ module }) => !plan.graph.bundled.get(module.path)?.remains)
+      .map((it) => {
+        const { path, facts } = it.module;
+        const edits = [
+          ...placingEdits(it, compiled, links),
+          ...mainTests(facts, Boolean(recipe.shippedEntry) && path === entry),
+        ];
+        return [path, applyEdits(sourceAt(path).text, edits)];
+      }),
   );
 }
 
@@ -60,10 +75,13 @@ function placingEdits({ name, module, nameOf }: ShippedModule, compiled: Readonl
     const edge = edgeOf(module, imported);
     if (!edge || imported.isDoubtful || imported.created || imported.kind.endsWith("resolve")) return [];
     const { target = "", kind } = edge;
-    const isLinked = nameOf(edge) && (compiled.has(target) || target.endsWith(".json") || (kind === "static" && !isCode(target)));
+    const isLinked =
+      nameOf(edge) && (compiled.has(target) || target.endsWith(".json") || (kind === "static" && !isCode(target)));
     if (isLinked || isPartOfRuntime(edge.specifier)) linkedCalls.add(imported.call?.start);
     if (isLinked) return [replace(imported, pathFrom(dirname(path), target))];
-    return kind === "static" && !isPartOfRuntime(edge.specifier) && !isBuiltin(edge.specifier) ? [replace(imported, JSON.stringify(withSlashes(relative(".", thrower(edge, links.glue)))))] : [];
+    return kind === "static" && !isPartOfRuntime(edge.specifier) && !isBuiltin(edge.specifier)
+      ? [replace(imported, JSON.stringify(withSlashes(relative(".", thrower(edge, links.glue)))))]
+      : [];
   });
   const meta = `bunstrapTask.of(${JSON.stringify(name)})`;
   const references = facts.references.flatMap((it) => {
@@ -73,12 +91,15 @@ function placingEdits({ name, module, nameOf }: ShippedModule, compiled: Readonl
     if (it.to === "module") return replace(it, `bunstrapTask.moduleOf(${JSON.stringify(name)})`);
     return /^(__|require)/.test(it.to) ? replaceReference(it, `${meta}.${it.to.replace("__", "")}`) : [];
   });
-  return [...paths, ...references];
+  return [...paths, ...references, ...facts.textEdits];
 }
 
 /** The text of the module that lists the shipped ones, for the imports whose path is computed. */
 export function shippedTable(shipped: readonly ShippedModule[]): string {
-  const rows = (isEsModule: boolean, load: string): string[] =>
-    shipped.filter(({ module }) => module.isEsModule === isEsModule).map(({ name, module }) => `${JSON.stringify(name)}: () => ${load}(${pathFrom(process.cwd(), module.path)})`);
-  return `export const commonJs = { ${rows(false, "require")} }, esModules = { ${rows(true, "import")} };`;
+  const required = new Set(shipped.flatMap(({ module }) => targetsOf(module.edges.filter(({ kind }) => kind === "require"))));
+  const rows = (load: string, wanted: (module: Module) => boolean): string[] =>
+    shipped.filter(({ module }) => wanted(module)).map(({ name, module }) => `${JSON.stringify(name)}: () => ${load}(${pathFrom(process.cwd(), module.path)})`);
+  const places = shipped.map(({ name, module }) => [withSlashes(relative(".", module.path)), name]).filter(([path, name]) => path !== name);
+  return `export const required = { ${rows("require", (it) => !it.isEsModule || required.has(it.path))} },
+    imported = { ${rows("import", (it) => it.isEsModule)} }, places = ${JSON.stringify(Object.fromEntries(places))};`;
 }

@@ -15,7 +15,11 @@ export function nodeBackEnd({ scratch }: CompilerInput): BackEnd {
     parentFolder: "_.._",
     async emit(program) {
       const define = { BUNSTRAP_CODE_FOLDER: "bunstrapTask.codeFolder" };
-      const [{ outputs }, scripts] = await emitBundle(program, { compilesShipped: false, compilesScripts: false, config: () => ({ outdir, define }) });
+      const [{ outputs }, scripts] = await emitBundle(program, {
+        compilesShipped: false,
+        compilesScripts: false,
+        config: () => ({ outdir, define }),
+      });
       scripts.writeInto(outdir);
       // Node takes no hook for such paths. The bundle's `require` starts at the task root, and an `import` at its file.
       for (const output of outputs.filter(({ path }) => path.endsWith(".js"))) {

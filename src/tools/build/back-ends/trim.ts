@@ -11,10 +11,12 @@ const WORDS: Readonly<Record<string, RegExp>> = {
   "sql sqlite": /Bun\.(sql|SQL|postgres)|:sqlite/,
   s3: /Bun\.(s3|S3Client)|s3:\/\//,
   "ffi native-addons": /:ffi|Bun\.FFI|dlopen|\.node["']/,
-  interpreter: /\beval\b|(?<![\w$.])Function\s*[();,]|(global|globalThis|self|root)\.Function|\}\s*\)\.constructor|["'](node:)?(vm|module)["']|Worker|Bun\.|(require|import)\([^"]/,
+  interpreter:
+    /\beval\b|(?<![\w$.])Function\s*[();,]|(global|globalThis|self|root)\.Function|\}\s*\)\.constructor|["'](node:)?(vm|module)["']|Worker|Bun\.|(require|import)\([^"]/,
   temporal: /Temporal|TOML/,
   "html-rewriter": /HTMLRewriter/,
-  "image redis shell password secrets archive markdown webview terminal cron": /Bun\.([A-Z$]|redis|password|secrets|markdown|cron)|terminal/,
+  "image redis shell password secrets archive markdown webview terminal cron":
+    /Bun\.([A-Z$]|redis|password|secrets|markdown|cron)|terminal/,
   // Node's modules use these.
   "serve websocket udp node-crypto web-crypto":
     /(from|import|require\(|Module\()\s*["'](node:)?(?!async_hooks|buffer|events|fs|os|path|stream|url|util)[a-z]|crypto|WebSocket|Bun\.|\broutes\b|\bstatic\b/,
@@ -24,5 +26,7 @@ const WORDS: Readonly<Record<string, RegExp>> = {
 export function unusedFeatures(texts: readonly string[], isServer: boolean): string[] {
   const has = (words: RegExp): boolean => texts.some((text) => words.test(text));
   if (has(ANY_OF_BUN)) return [];
-  return Object.entries(WORDS).flatMap(([features, words]) => (has(words) || (isServer && features.includes("serve")) ? [] : features.split(" ")));
+  return Object.entries(WORDS).flatMap(([features, words]) =>
+    has(words) || (isServer && features.includes("serve")) ? [] : features.split(" "),
+  );
 }

@@ -36,7 +36,13 @@ export function bunstrapSpecifier(path: string): string {
  * With `withPackages`, the packages that our source imports move too. Otherwise no filter may match
  * a relative import: a file that a plugin is asked about loses its package's `sideEffects` hint.
  */
-export function bunstrapSource({ withPackages, isNative }: { readonly withPackages: boolean; readonly isNative?: boolean }): BunPlugin {
+export function bunstrapSource({
+  withPackages,
+  isNative,
+}: {
+  readonly withPackages: boolean;
+  readonly isNative?: boolean;
+}): BunPlugin {
   const place = (real: string): { path: string } => ({
     path: withPackages || isOurs(real) ? apparentPath(real) : real,
   });

@@ -31,7 +31,7 @@ export function specifierFor(request: Request, importer: string, { links }: Plan
 }
 
 /** Spares the parser most files of packages, which the bundler reads only to drop them. */
-const MAY_NEED_EDITS = new RegExp(`["'\`](${STAND_INS})["'\`]|\\bexports\\b`);
+const MAY_NEED_EDITS = new RegExp(`["'\`](${STAND_INS})["'\`]|\\bexports\\b|[^\\0-\\x7f]`);
 
 const KEEPS_COMMONJS = "\n;module.exports = module.exports;";
 
@@ -44,7 +44,9 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
   const renamed = (module && plan.final?.renamedIn(module)) ?? [];
   const tunings =
     plan.final && recipe.backEnd.runtime === "bun"
-      ? knownOf(path).filter((it) => it.amend && (module?.remains || !it.onlyIfUsed) && (recipe.options.native || !it.onlyIfNative))
+      ? knownOf(path).filter(
+          (it) => it.amend && (module?.remains || !it.onlyIfUsed) && (recipe.options.native || !it.onlyIfNative),
+        )
       : [];
   const isRouted = module?.edges.some((edge) => plan.links.routes.has(keyOf(path, edge)));
   if (!isOwn && !isCompiled && !isRouted && renamed.length + tunings.length === 0 && !MAY_NEED_EDITS.test(source.text))
@@ -55,14 +57,16 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
     const specifier = specifierFor(it, path, plan);
     // The bundler follows no constant that holds a path.
     const isConstant = isOwn && /^[\w$]/.test(source.text[it.start] ?? "");
-    return it.end > 0 && !it.isDoubtful && (specifier !== it.specifier || isConstant) ? replace(it, JSON.stringify(specifier)) : [];
+    return it.end > 0 && !it.isDoubtful && (specifier !== it.specifier || isConstant)
+      ? replace(it, JSON.stringify(specifier))
+      : [];
   });
   const others = isOwn ? ownEdits(path, facts, recipe, plan) : isCompiled ? mainTests(facts, false) : [];
   // The bundler would turn simple CommonJS into an ES module, which runs at another time, or skip one that only passes another on.
   const isCommonJs =
     !facts.hasModuleSyntax && (facts.exports.length > 0 || facts.imports.some(({ passesOn }) => passesOn));
   const text =
-    applyEdits(source.text, [...paths, ...others, ...renamed.flatMap(restoreName)]) +
+    applyEdits(source.text, [...paths, ...others, ...facts.textEdits, ...renamed.flatMap(restoreName)]) +
     (isCommonJs ? KEEPS_COMMONJS : "");
   return tunings.reduce((amended, { amend }) => amend?.(amended, path) ?? amended, text);
 }

@@ -101,6 +101,7 @@ function detachingEdits({ name, module, nameOf }: ShippedModule, links: Links): 
     ...paths,
     ...references,
     ...mainTests(facts, false),
+    ...facts.textEdits,
     ...facts.classes.filter(({ isContested }) => isContested).flatMap(restoreName),
   ];
 }

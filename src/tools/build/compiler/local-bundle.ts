@@ -31,7 +31,10 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
     const { code, files, sources } = await runCompiler(task, progress);
     copyInto(scratch.path, new Map(files));
     const flags = [...BUN_FLAGS, ...(inspect ? [inspect, ...flagsForUnbundled(options)] : [])];
-    const command = [...(options.native ? [] : [await hostBun(options.bun, progress), ...flags]), join(scratch.path, code)];
+    const command = [
+      ...(options.native ? [] : [await hostBun(options.bun, progress), ...flags]),
+      join(scratch.path, code),
+    ];
     return { command, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
   } catch (error) {
     scratch[Symbol.dispose]();

@@ -55,9 +55,13 @@ export const BUN_FLAGS = [
 export async function runCompiler(task: CompilerTask, progress: Progress): Promise<Compiled> {
   const { options, target } = task;
   const isNative = options.native && target !== "local" && target !== "node";
-  const bun = isNative ? await nativeCompiler(options.bun, architectureOf(target), progress) : [await hostBun(options.bun, progress)];
+  const bun = isNative
+    ? await nativeCompiler(options.bun, architectureOf(target), progress)
+    : [await hostBun(options.bun, progress)];
   const executablePath =
-    target !== "local" && target !== "node" && !isNative ? await bunToCompileInto(options, target, progress) : undefined;
+    target !== "local" && target !== "node" && !isNative
+      ? await bunToCompileInto(options, target, progress)
+      : undefined;
   const input: CompilerInput = { ...task, executablePath };
   const child = Bun.spawn([...bun, ...BUN_FLAGS, join(import.meta.dir, "compiler-main.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),

@@ -15,7 +15,12 @@ type Options = Pick<BuildOptions, "bun" | "pack" | "native">;
 export function singleExecutable(compiled: Buffer, groups: readonly GroupName[], options: Options): Buffer {
   const runs = plan(compiled, options, (elf, profile) =>
     // Native code has no JIT.
-    runsOfGroups(elf, options.native ? { ...profile, groups: { ...profile.groups, ...profile.native, jit: "" } } : profile, groups));
+    runsOfGroups(
+      elf,
+      options.native ? { ...profile, groups: { ...profile.groups, ...profile.native, jit: "" } } : profile,
+      groups,
+    ),
+  );
   return runs.length > 0 ? pack(compiled, runs, false) : compiled;
 }
 

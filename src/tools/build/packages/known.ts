@@ -49,7 +49,8 @@ const KNOWN: readonly Known[] = [
     // Native code would interpret a compiled schema, and could not be trimmed. Without `Function`, TypeBox takes its plain check.
     file: /^typebox\/build\/system\/environment\/evaluate\.mjs$/,
     onlyIfNative: true,
-    amend: (source) => source.replace("return new (globalThis.Function)(...args);", 'throw new Error("Native code evaluates no text");'),
+    amend: (source) =>
+      source.replace("return new (globalThis.Function)(...args);", 'throw new Error("Native code evaluates no text");'),
   },
   { file: /^((require|import)-in-the-middle|dd-trace|@apm-js-collab\/tracing-hooks)$/, hooksRequire: true },
   // It loads a view engine by its package's name, which works from a bundle: such a package is shipped.

@@ -14,6 +14,7 @@ import { type Reference, referencesOf } from "./references.js";
 import { type Sign, signsOf } from "./signs.js";
 import { type Loader, parse } from "./syntax.js";
 import { type TypeFacts, typeFactsOf } from "./typescript.js";
+import { wideTextEdits } from "./wide-text.js";
 
 export interface Facts {
   /** Whether it has `import`, `export` or other syntax that only an ES module can have. */
@@ -34,6 +35,8 @@ export interface Facts {
   readonly classes: readonly Named[];
   /** They give the default export a name of its own. */
   readonly defaultNameEdits: readonly Edit[];
+  /** They keep characters beyond ASCII as they are written. */
+  readonly textEdits: readonly Edit[];
   readonly types?: TypeFacts | undefined;
   /** Why the parser gave up. Only `imports` and `exports` are known then, and not where they stand. */
   readonly problem?: string;
@@ -41,7 +44,7 @@ export interface Facts {
 
 /** Of data, and of other modules that are no code. */
 export const NO_FACTS: Facts = {
-  ...{ hasModuleSyntax: false, asksForStrictMode: false, effects: "none", awaits: false, defaultNameEdits: [] },
+  ...{ hasModuleSyntax: false, asksForStrictMode: false, effects: "none", awaits: false, defaultNameEdits: [], textEdits: [] },
   ...{
     imports: [],
     exports: [],
@@ -103,6 +106,7 @@ export function scan({ text, loader }: Source): Facts {
     mentions: mentionsIn(syntax),
     classes: namedClasses(syntax),
     defaultNameEdits: defaultNameEdits(syntax),
+    textEdits: wideTextEdits(syntax),
     types: loader.startsWith("ts") ? typeFactsOf(syntax) : undefined,
   };
 }

@@ -13,7 +13,16 @@ import {
 } from "./syntax.js";
 
 export interface Mention extends Pick<Site, "lines"> {
-  readonly kind: "path" | "package" | "worker" | "child" | "server" | "Bun" | "typeof Bun" | "exports" | "code from text";
+  readonly kind:
+    | "path"
+    | "package"
+    | "worker"
+    | "child"
+    | "server"
+    | "Bun"
+    | "typeof Bun"
+    | "exports"
+    | "code from text";
   readonly text: string;
 }
 

@@ -2,7 +2,8 @@
 
 import {
   callOf,
-  declarationOf, isFunction,
+  declarationOf,
+  isFunction,
   memberOf,
   nameOf,
   type Span,
