@@ -20,6 +20,8 @@ export interface Timing {
   readonly firstMs: number;
   /** The mean of calls 2 to 101. */
   readonly earlyUs: number;
+  /** The CPU time of all threads per call, over calls 1 to 100. That is most of what a small function is billed for. */
+  readonly youngCpuUs: number;
   readonly p50Us: number;
   readonly p99Us: number;
   /** Of all threads, per call. */
@@ -28,6 +30,7 @@ export interface Timing {
   readonly lastReply: string;
 }
 
+const YOUNG_CALLS = 100;
 const PATIENCE_MS = 20_000;
 const ID = "00000000-0000-4000-8000-000000000000";
 const DATE = "Date: Thu, 01 Jan 2026 00:00:00 GMT";
@@ -63,6 +66,8 @@ function serve(fds: number[], delivery: Buffer, calls: number, pid: number, star
   let [startMs, cpuAtHalf, lastReply] = [0, 0, ""];
   let { fd } = expectRequest(fds, "/next");
   const initMs = performance.now() - started;
+  const cpuAtFirst = cpuUs(pid);
+  let youngCpuUs = 0;
   for (let call = 0; call < calls; call++) {
     if (call === half && half > 0) cpuAtHalf = cpuUs(pid);
     delivery.write(String(call).padStart(12, "0"), serialAt, "latin1");
@@ -75,6 +80,7 @@ function serve(fds: number[], delivery: Buffer, calls: number, pid: number, star
     const now = performance.now();
     tookUs[call] = (now - sent) * 1000;
     startMs ||= now - started;
+    if (call === Math.min(calls, YOUNG_CALLS) - 1) youngCpuUs = (cpuUs(pid) - cpuAtFirst) / (call + 1);
   }
   const warm = [...tookUs.subarray(half)];
   return {
@@ -82,6 +88,7 @@ function serve(fds: number[], delivery: Buffer, calls: number, pid: number, star
     initMs,
     firstMs: startMs - initMs,
     earlyUs: mean([...tookUs.subarray(1, 101)]),
+    youngCpuUs,
     p50Us: percentile(warm, 50),
     p99Us: percentile(warm, 99),
     cpuUs: (cpuUs(pid) - cpuAtHalf) / warm.length,

@@ -20,7 +20,7 @@ type Programs = ReadonlyMap<Runtime, Program>;
 const STARTS_PER_ROUND = 5;
 
 const COLD_STARTS = 5;
-const ON_SQUASHFS: readonly Runtime[] = ["bunstrap", "bunstrap --no-pack"];
+const ON_SQUASHFS: readonly Runtime[] = ["bunstrap", "bunstrap --no-pack", "bunstrap --native"];
 const ON_EXT4: readonly Runtime[] = [...ON_SQUASHFS, "bunstrap image"];
 
 const NAMES = [...WORKLOADS.map(({ name }) => name), BUSY.name, "rebuild"];
@@ -69,8 +69,8 @@ async function measureCalls(workload: Workload, programs: Programs): Promise<voi
   // Not recorded: it warms the JIT of the host and of the mock.
   await takeTurns(1, programs, (_, program) => checkedTime(workload, program, Math.ceil(workload.calls / 4)));
   await takeTurns(rounds, programs, async (runtime, program) => {
-    const { earlyUs, p50Us, p99Us, cpuUs, peakMB } = await checkedTime(workload, program, workload.calls);
-    results.add(workload.name, runtime, { earlyUs, p50Us, p99Us, cpuUs, peakMB });
+    const { earlyUs, youngCpuUs, p50Us, p99Us, cpuUs, peakMB } = await checkedTime(workload, program, workload.calls);
+    results.add(workload.name, runtime, { earlyUs, youngCpuUs, p50Us, p99Us, cpuUs, peakMB });
   });
 }
 

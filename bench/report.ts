@@ -1,6 +1,6 @@
 // The results as Markdown.
 
-import { spread } from "../src/tools/compare/statistics.js";
+import { median, spread } from "../src/tools/compare/statistics.js";
 import { FIGURES, type Figure, type Results } from "./results.js";
 import { PEER, RUNTIMES, type Runtime } from "./runtimes.js";
 
@@ -31,6 +31,8 @@ export function workloadTable(results: Results, workload: string): string {
   );
 }
 
+const YOUNG = ["hello", "dynamo", "hono", "react", "zod", "yaml"];
+
 export function targetTable(results: Results): string {
   const ratio = (workload: string, figure: Figure, of: Runtime = "bunstrap", to: Runtime = PEER): number =>
     results.median(workload, of, figure) / results.median(workload, to, figure);
@@ -38,6 +40,7 @@ export function targetTable(results: Results): string {
   const chunks = (workload: string): number => results.median(workload, "bunstrap image", "chunks");
   const perByte = (shape: string): number =>
     results.median(`${shape}-5MB`, "bunstrap", "p50Us") / results.median(`${shape}-0.5MB`, "bunstrap", "p50Us") / 10;
+  const young = (of: Runtime): number => median(YOUNG.map((workload) => ratio(workload, "youngCpuUs", of)));
   const targets: [name: string, value: number, limit: number][] = [
     ["Cold storage to `--no-pack`: echo", packing("echo"), 0.3],
     ["Cold storage to `--no-pack`: hello", packing("hello"), 0.3],
@@ -49,6 +52,9 @@ export function targetTable(results: Results): string {
     ["Cached start to `--no-pack`: echo", ratio("echo", "startMs", "bunstrap", "bunstrap --no-pack"), 1.1],
     ["Cached start to `--no-pack`: hono", ratio("hono", "startMs", "bunstrap", "bunstrap --no-pack"), 1.1],
     ["Cached start, `shared` to `single`: hello", ratio("hello", "startMs", "bunstrap shared", "bunstrap"), 1.05],
+    ["Cold storage, `--native` to the default: hello", ratio("hello", "coldStorageMs", "bunstrap --native", "bunstrap"), 1],
+    ["CPU of the first 100 calls to Node: median", young("bunstrap"), 0.9],
+    ["The same with `--native`", young("bunstrap --native"), 0.45],
     ["Cached start to Node: dynamo", ratio("dynamo", "startMs"), 0.4],
     ["First call to Node: dynamo", ratio("dynamo", "firstMs"), 0.45],
     ["Calls 2 to 101 to Node: dynamo", ratio("dynamo", "earlyUs"), 0.85],

@@ -9,9 +9,10 @@ export const FIGURES = {
   initMs: "Init ms",
   firstMs: "First call ms",
   earlyUs: "First 100 µs",
+  youngCpuUs: "CPU µs, first 100",
   p50Us: "p50 µs",
   p99Us: "p99 µs",
-  cpuUs: "CPU µs",
+  cpuUs: "CPU µs, later",
   peakMB: "Peak MB",
 };
 

@@ -5,6 +5,7 @@ import { basename, join } from "node:path";
 import { $ } from "bun";
 import { sharedBun } from "../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../src/tools/build/build.js";
+import { NATIVE_BUN } from "../src/tools/build/bun-release.js";
 import { type BuildOptions, HOST_TARGET } from "../src/tools/build/options.js";
 import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { localAws } from "./events.js";
@@ -46,7 +47,7 @@ const plainBun: Builder = async ({ handler = "" }, outdir) => {
 
 const node: Builder = async ({ handler = "" }, outdir) => {
   const entrypoints = [join(PACKAGE_ROOT, handler)];
-  await Bun.build({ entrypoints, outdir, naming: "index.mjs", target: "node", minify: true });
+  await Bun.build({ entrypoints, outdir, naming: "index.mjs", target: "node", minify: true, define: { "process.env.NODE_ENV": '"production"' } });
   return peerCommand();
 };
 
@@ -54,6 +55,7 @@ const BUILDERS = {
   bunstrap: bunstrap({}),
   "bunstrap shared": onSharedBun("zip"),
   "bunstrap image": onSharedBun("image"),
+  "bunstrap --native": bunstrap({ native: true, bun: NATIVE_BUN }),
   "bunstrap socket": bunstrap({ transport: "socket" }),
   "bunstrap --no-pack": bunstrap({ pack: false }),
   "bunstrap untuned": bunstrap({}),

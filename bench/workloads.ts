@@ -58,6 +58,14 @@ async function api(): Promise<Workload> {
   };
 }
 
+/** These compute, so the JIT is busy through their first calls. */
+function computing(name: string, event: object, reply: number): Workload {
+  return { ...realWork(name, event, String(reply), 400), callsOut: false, timesStart: false, env: { NODE_ENV: "production" } };
+}
+
+const orders = (length: number): { id: number; email: string; tags: string[]; state: string }[] =>
+  Array.from({ length }, (_, id) => ({ id, email: `user${id}@example.com`, tags: ["a", "b"], state: id % 2 ? "open" : "paid" }));
+
 export const WORKLOADS: readonly Workload[] = [
   { ...SMALL, name: "echo", entry: ECHO, handler: ECHO },
   {
@@ -82,6 +90,9 @@ export const WORKLOADS: readonly Workload[] = [
   realWork("dynamo", { name: "Ada" }, "42.5", 1000),
   realWork("sqs", queueEvent(5), '{"batchItemFailures":[]}', 300),
   await api(),
+  computing("react", { rows: 300 }, 300),
+  computing("zod", { orders: orders(1000) }, 1000),
+  computing("yaml", { text: Bun.YAML.stringify(orders(60), null, 2) }, 60),
   // A parser's speed depends on the shape: "text" has 1 KB strings, as a queue's batch does, and "dense" has none.
   ...[0.5, 1, 5].flatMap((size) => [largeEcho(`text-${size}MB`, size, 1000), largeEcho(`dense-${size}MB`, size, 0)]),
 ];

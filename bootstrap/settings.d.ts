@@ -52,6 +52,8 @@ declare const BUNSTRAP_TRANSPORT: "fetch" | "socket";
 declare const BUNSTRAP_SHARED: boolean;
 /** Whether the function seems to call `fetch`. */
 declare const BUNSTRAP_FETCHES: boolean;
+/** Whether it seems to use the network in any way. */
+declare const BUNSTRAP_CALLS_OUT: boolean;
 /** What `RUNTIME_SIGNS` has found. */
 declare const BUNSTRAP_TRACES_FETCH: boolean;
 declare const BUNSTRAP_STAND_IN_SOCKETS: boolean;

@@ -47,7 +47,7 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   mendVariables();
   if (BUNSTRAP_TRACES_FETCH) publishFetches();
 
-  await run(() => logging.observe(load), { ...options, role, isServer: BUNSTRAP_SERVER });
+  await run(() => logging.observe(load), { ...options, role, isServer: BUNSTRAP_SERVER, callsOut: BUNSTRAP_CALLS_OUT });
 }
 
 async function chooseTransport(): Promise<TransportClass> {

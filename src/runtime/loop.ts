@@ -4,6 +4,7 @@ import type { ClientOptions, Delivery, RuntimeClient } from "./client.js";
 import { runAs } from "./current.js";
 import { describeError, type ErrorReport } from "./errors.js";
 import type { Invocation } from "./invocation.js";
+import { paceJit } from "./jit.js";
 import { memoryGuard } from "./memory.js";
 import type { Role } from "./role.js";
 import { isBody, type Reply, type Service } from "./service.js";
@@ -12,6 +13,8 @@ export interface LoopOptions extends ClientOptions {
   /** How many polls to keep open. */
   readonly concurrency: number;
   readonly role: Role;
+  /** Whether the function seems to call other services. */
+  readonly callsOut: boolean;
 }
 
 export class Loop {
@@ -26,6 +29,7 @@ export class Loop {
   readonly #waiting = new Set<RuntimeClient>();
   readonly #serving = new Set<Invocation>();
   readonly #guardMemory: (payloadBytes: number) => void;
+  readonly #countCall: () => void;
   readonly #onQuiet: (() => void)[] = [];
 
   constructor(service: Service, options: LoopOptions) {
@@ -34,6 +38,7 @@ export class Loop {
     this.#options = options;
     this.#resting = Array.from({ length: options.concurrency }, () => options.role.connect(options));
     this.#guardMemory = memoryGuard(options.role.memoryShare);
+    this.#countCall = paceJit(options.callsOut);
   }
 
   get invocations(): ReadonlySet<Invocation> {
@@ -96,6 +101,7 @@ export class Loop {
     }
     await invocation.end();
     this.#guardMemory(event.length + (isBody(reply) ? reply.length : 0));
+    this.#countCall();
     this.#serving.delete(invocation);
   }
 

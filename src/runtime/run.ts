@@ -15,6 +15,7 @@ export interface RunOptions extends Omit<ClientOptions, "shared"> {
   /** Whether the user's code is a server, which knows nothing of Lambda and listens to the process itself. */
   readonly isServer: boolean;
   readonly role: Role;
+  readonly callsOut: boolean;
 }
 
 export function takesSnapshot(): boolean {
@@ -44,8 +45,6 @@ export async function run(load: () => Promise<Service>, given: RunOptions): Prom
     const service = await load();
     hooks().closed = true;
     await rehearse(service);
-    // The build holds the JIT back until init is over, where Bun can: 1.4.2 cannot.
-    Bun.unsafe.setJITPolicy?.(1);
     const endsItself = given.isServer && process.listenerCount("SIGTERM") > 0;
     if (hooks().shutdown.length > 0 || endsItself) {
       const { exitOnSigterm } = await import("./shutdown.js");

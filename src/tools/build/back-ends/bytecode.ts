@@ -41,7 +41,7 @@ export function executableConfig(
       outfile: join(scratch, "bootstrap"),
       executablePath,
       ...more,
-      // Code that runs once never repays the JIT. The program goes back to normal after init.
+      // Code that runs once never repays the JIT. The runtime relaxes this after init.
       jitPolicy: 32,
       execArgv: ["--no-install"],
       autoloadDotenv: false,

@@ -104,6 +104,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
   const switches = {
     ...runtimeSigns(graph),
     BUNSTRAP_FETCHES: groups.includes("fetch"),
+    BUNSTRAP_CALLS_OUT: groups.some((it) => it === "fetch" || it === "sdk" || it === "sockets"),
     BUNSTRAP_SHIPS_MODULES: shipped.length + graph.packages.size + graph.requiredFiles.size > 0,
   };
   const emitted = await backEnd.emit({ entry, recipe, plan: settled, layout, shipped, switches });

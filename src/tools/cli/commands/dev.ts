@@ -33,7 +33,11 @@ export function devCommand(): Command {
     );
   return addLocalFlags(command)
     .addHelpText("after", "\nExample:\n  bunstrap dev src/index.ts --port 3000 --env-file .env")
-    .action((entry: string | undefined, flags: LocalFlags) => develop(chooseFunctions(flags, entry), flags, entry));
+    .action((entry: string | undefined, flags: LocalFlags) => {
+      // A native build takes too long for a reload, so only the flag asks for one here, and not the setting.
+      const functions = chooseFunctions({ native: false, ...flags }, entry);
+      return develop(functions, flags, entry);
+    });
 }
 
 async function develop(

@@ -1,0 +1,3 @@
+import { parse } from "yaml";
+
+export const handler = async ({ text }: { text: string }): Promise<number> => parse(text).length;
