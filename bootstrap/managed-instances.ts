@@ -12,6 +12,6 @@ export async function chooseRole(options: Omit<ClientOptions, "shared">, output:
   if (isWorker()) return new WorkerRole();
   const count = takesSnapshot() ? 1 : workerCount();
   const concurrency = Number(process.env.AWS_LAMBDA_MAX_CONCURRENCY);
-  if (count > 1) await new Supervisor({ ...options, shared: true }, output.raw).run(count, concurrency);
+  if (count > 1) await new Supervisor({ ...options, shared: true }, output.raw, count).run(concurrency);
   return ALONE;
 }

@@ -68,3 +68,8 @@ export function attempt<T>(read: () => T, fallback: T): T {
     return fallback;
   }
 }
+
+/** For an event that is not run: Lambda has failed it by now, and may be retrying it elsewhere. */
+export function tooLate(): Error {
+  return namedError("Sandbox.Timedout", "No worker was free before the deadline, so the handler was not run");
+}

@@ -2,7 +2,7 @@
 
 import type { ClientOptions, Delivery, RuntimeClient } from "./client.js";
 import { runAs } from "./current.js";
-import { describeError, type ErrorReport } from "./errors.js";
+import { describeError, type ErrorReport, tooLate } from "./errors.js";
 import type { Invocation } from "./invocation.js";
 import { paceJit } from "./jit.js";
 import { memoryGuard } from "./memory.js";
@@ -86,6 +86,8 @@ export class Loop {
     let reply: Reply | undefined;
     let failure: ErrorReport | undefined;
     try {
+      // Another call may have held the thread since this one came.
+      if (this.#options.shared && (invocation.deadlineMs || Number.POSITIVE_INFINITY) < Date.now()) throw tooLate();
       reply = await invocation.guard(this.#service.handler(event, invocation));
     } catch (error) {
       failure = this.#report(invocation, error);

@@ -10,11 +10,11 @@ export type ToWorker =
   | { readonly type: "call"; readonly id: number; readonly headers: Record<string, string>; readonly event: Uint8Array }
   /** The answer to "leaving": no call comes after this. */
   | { readonly type: "dismissed" }
-  | { readonly type: "sigterm" };
+  | { readonly type: "ping" | "sigterm" };
 
 export type ToSupervisor =
   | { readonly type: "init failed"; readonly report: ErrorReport }
-  | { readonly type: "wants sigterm" }
+  | { readonly type: "pong" | "wants sigterm" }
   /** Its thread is free for one more call. The first one also says that init is over. */
   | { readonly type: "free" }
   | ({ readonly type: "answer"; readonly id: number } & Answer)

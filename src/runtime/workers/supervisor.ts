@@ -3,96 +3,84 @@
 
 import { type ClientOptions, RuntimeClient } from "../client.js";
 import { runAs, trackOverlappingInvocations } from "../current.js";
-import { namedError } from "../errors.js";
+import { describeError, tooLate } from "../errors.js";
 import type { Invocation } from "../invocation.js";
 import type { Answer } from "./messages.js";
-import { type Call, WorkerHandle, type Write } from "./worker-handle.js";
+import { Pool } from "./pool.js";
+import type { Call, WorkerHandle, Write } from "./worker-handle.js";
 
-const RESTART_DELAY_MS = 1000;
-/** Lambda's own limit for an init on Managed Instances. It does not watch a replacement's. */
-const INIT_LIMIT_MS = 900_000;
-
-const EXPIRED = { errorType: "Sandbox.Timedout", errorMessage: "No worker was free before the deadline" };
+/** How often deadlines are looked at. */
+const TEND_EVERY_MS = 100;
+const LAST_POSTS_MS = 1000;
 
 export class Supervisor {
   readonly #options: ClientOptions;
-  readonly #write: Write;
-  readonly #workers = new Set<WorkerHandle>();
+  readonly #count: number;
+  readonly #pool: Pool;
   /** Calls that wait for a worker whose thread is free. */
-  readonly #queue: Call[] = [];
+  #queue: Call[] = [];
   readonly #idlePosters: RuntimeClient[] = [];
   readonly #posts = new Set<Promise<void>>();
   #lastId = 0;
-  #isStopping = false;
+  #phase: "init" | "serving" | "stopping" = "init";
 
-  constructor(options: ClientOptions, write: Write) {
-    this.#options = options;
-    this.#write = write;
+  constructor(options: ClientOptions, write: Write, count: number) {
+    [this.#options, this.#count] = [options, count];
+    this.#pool = new Pool(count, options.log, write, (worker) =>
+      worker.state === "free" ? this.#dispatch() : this.#tend(),
+    );
   }
 
   /** Returns only if no worker can be started at all. This process must then serve alone. */
-  async run(count: number, concurrency: number): Promise<void> {
+  async run(concurrency: number): Promise<void> {
     // One goes first, so that an init that cannot work fails once, and files in /tmp are written once.
-    const first = this.#spawn();
-    if ((await first.initFailure) && first.neverRan) return;
-    await this.#serve(first, count, concurrency).catch((error) => this.#options.log("Runtime API Error", error));
-    process.exit(1);
+    const first = this.#pool.start();
+    await first.initialized;
+    if (first.neverRan) return;
+    await this.#serve(first, concurrency).catch((error) => this.#exit(error));
   }
 
-  async #serve(first: WorkerHandle, count: number, concurrency: number): Promise<void> {
+  async #serve(first: WorkerHandle, concurrency: number): Promise<void> {
     trackOverlappingInvocations();
     await this.#awaitInit(first);
-    const workers = [first, ...Array.from({ length: count - 1 }, () => this.#spawn())];
+    const workers = [first, ...Array.from({ length: this.#count - 1 }, () => this.#pool.start())];
     await Promise.all(workers.map((worker) => this.#awaitInit(worker)));
     if (workers.some(({ wantsSigterm }) => wantsSigterm)) await this.#passSigtermOn();
-    await Promise.all([
-      ...workers.map((worker) => this.#keepReplacing(worker)),
-      ...Array.from({ length: concurrency }, () => this.#poll(new RuntimeClient(this.#options))),
-    ]);
+    this.#phase = "serving";
+    setInterval(() => this.#tend(), TEND_EVERY_MS);
+    await Promise.all(Array.from({ length: concurrency }, () => this.#poll(new RuntimeClient(this.#options))));
+    process.exit(1);
   }
 
   /** If it fails, this process exits, and the other workers with it. */
   async #awaitInit(worker: WorkerHandle): Promise<void> {
-    const report = await worker.initFailure;
-    if (!report) return;
-    await worker.exited;
+    await worker.initialized;
+    if (!worker.failure) return;
     // Another worker's failure is being reported, and that will end the process.
-    if (this.#isStopping) return new Promise(() => {});
-    this.#isStopping = true;
-    await new RuntimeClient(this.#options).failStart("init", report);
+    if (this.#phase === "stopping") return new Promise(() => {});
+    this.#phase = "stopping";
+    await new RuntimeClient(this.#options).failStart("init", worker.failure);
     process.exit(1);
   }
 
-  #spawn(): WorkerHandle {
-    const worker = new WorkerHandle(this.#write, () => this.#dispatch());
-    this.#workers.add(worker);
-    void worker.exited.then((report) => {
-      this.#workers.delete(worker);
-      const error = namedError(report.errorType, report.errorMessage);
-      for (const { invocation, end } of worker.unanswered.values()) {
-        runAs(invocation, () => this.#options.log("Invoke Error", error));
-        end({ report });
-      }
-    });
-    return worker;
+  #tend(): void {
+    if (this.#phase !== "serving") return;
+    try {
+      this.#pool.tend(Date.now());
+      this.#dispatch();
+    } catch (error) {
+      void this.#exit(error);
+    }
   }
 
-  async #keepReplacing(first: WorkerHandle): Promise<void> {
-    for (let worker = first; ; ) {
-      await worker.stoppedTakingCalls;
-      if (this.#isStopping) return;
-      worker = this.#spawn();
-      const giveUp = setTimeout(() => worker.kill(), INIT_LIMIT_MS);
-      const failure = await worker.initFailure;
-      clearTimeout(giveUp);
-      if (!failure) continue;
-      await worker.exited;
-      const isServing = this.#workers
-        .values()
-        .some(({ state, load }) => state === "free" || state === "busy" || load > 0);
-      if (!isServing) throw namedError(failure.errorType, `No worker can start: ${failure.errorMessage}`);
-      await Bun.sleep(RESTART_DELAY_MS);
-    }
+  /** The answers that are on their way still go out. Lambda fails the other calls. */
+  async #exit(error: unknown): Promise<void> {
+    this.#phase = "stopping";
+    await new Promise(setImmediate);
+    await Promise.race([Promise.all(this.#posts), Bun.sleep(LAST_POSTS_MS)]);
+    this.#options.log("Runtime API Error", error);
+    for (const worker of this.#pool.workers) worker.kill();
+    process.exit(1);
   }
 
   async #poll(client: RuntimeClient): Promise<void> {
@@ -106,17 +94,19 @@ export class Supervisor {
     }
   }
 
-  /** To the worker with the fewest calls, among those that are not computing. */
   #dispatch(): void {
-    while (this.#queue.length > 0) {
-      const free = [...this.#workers].filter(({ state }) => state === "free");
-      const [worker] = free.sort((a, b) => a.load - b.load);
-      if (!worker) return;
-      const call = this.#queue.shift() as Call;
-      // Lambda has failed it by now, and may be retrying it elsewhere.
-      if (call.invocation.deadlineMs < Date.now()) call.end({ report: EXPIRED });
-      else worker.give(call);
-    }
+    this.#queue = this.#queue.filter((call) => {
+      const { invocation } = call;
+      if (invocation.deadlineMs >= Date.now()) {
+        const worker = this.#pool.free;
+        worker?.give(call);
+        return !worker;
+      }
+      const error = tooLate();
+      runAs(invocation, () => this.#options.log("Invoke Error", error));
+      call.end({ report: describeError(error) });
+      return false;
+    });
   }
 
   #postSoon(invocation: Invocation, answer: Answer): void {
@@ -140,9 +130,9 @@ export class Supervisor {
     const { registerExtension } = await import("../shutdown.js");
     await registerExtension(this.#options.address);
     process.once("SIGTERM", async () => {
-      this.#isStopping = true;
-      for (const worker of this.#workers) worker.send({ type: "sigterm" });
-      await Promise.all([...this.#workers].map(({ exited }) => exited));
+      this.#phase = "stopping";
+      for (const worker of this.#pool.workers) worker.send({ type: "sigterm" });
+      await Promise.all([...this.#pool.workers].map(({ exited }) => exited));
       await Promise.all(this.#posts);
       process.exit(0);
     });

@@ -2,7 +2,8 @@
 
 import type { Subprocess } from "bun";
 import type { Delivery } from "../client.js";
-import type { ErrorReport } from "../errors.js";
+import { runAs } from "../current.js";
+import { attempt, type ErrorReport, type LogError, namedError } from "../errors.js";
 import type { Answer, ToSupervisor, ToWorker } from "./messages.js";
 
 export interface Call extends Delivery {
@@ -19,24 +20,28 @@ const NOT_EXECUTABLE = 127;
 const LAST_OUTPUT_MS = 100;
 
 export class WorkerHandle {
-  state: "starting" | "free" | "busy" | "leaving" = "starting";
+  /** One that is leaving takes no more calls. */
+  state: "starting" | "free" | "busy" | "leaving" | "exited" = "starting";
   wantsSigterm = false;
-  /** How many calls it is working on, answered or not. */
-  load = 0;
-  readonly unanswered = new Map<number, Call>();
-  /** Resolves with what went wrong, or with nothing once init is over. */
-  readonly initFailure: Promise<ErrorReport | undefined>;
-  /** Resolves once it has crashed or exited, and so takes no more calls. */
-  readonly stoppedTakingCalls: Promise<void>;
-  /** Resolves with the error for the calls that it leaves unanswered, once its output has been passed on. */
-  readonly exited: Promise<ErrorReport>;
-  readonly #initFailure = Promise.withResolvers<ErrorReport | undefined>();
-  readonly #stoppedTakingCalls = Promise.withResolvers<void>();
+  /** Those that it is working on, answered or not, and how many it has ended. */
+  readonly calls = new Map<number, Call>();
+  ended = 0;
+  /** What went wrong in its init. */
+  failure: ErrorReport | undefined;
+  readonly startedAt = Date.now();
+  /** Resolves once init is over, or once it has exited without that. */
+  readonly initialized: Promise<void>;
+  /** Resolves once its output has been passed on, and its calls have been failed. */
+  readonly exited: Promise<void>;
+  readonly #initialized = Promise.withResolvers<void>();
+  readonly #unanswered = new Set<Call>();
   readonly #child: Subprocess<"ignore", "pipe", "pipe">;
-  readonly #onFree: () => void;
+  readonly #onChange: (worker: WorkerHandle) => void;
+  #hasServed = false;
+  #pingedAt: number | undefined;
 
-  constructor(write: Write, onFree: () => void) {
-    this.#onFree = onFree;
+  constructor(write: Write, log: LogError, onChange: (worker: WorkerHandle) => void) {
+    this.#onChange = onChange;
     // A compiled program is its own script.
     const args = process.argv.slice(Bun.main.startsWith("/$bunfs/") ? 2 : 1);
     const nativeCode = process.env.BUNSTRAP_NATIVE_FLAG ? [process.env.BUNSTRAP_NATIVE_FLAG] : [];
@@ -47,19 +52,46 @@ export class WorkerHandle {
     });
     const { stdout, stderr } = this.#child;
     const passedOn = Promise.all([passLines(stdout, 1, write), passLines(stderr, 2, write)]);
-    this.exited = this.#child.exited.then(async (code) => {
-      this.#leave();
+    this.exited = this.#child.exited.then(async () => {
+      if (this.#hasServed) this.leave();
       await Promise.race([passedOn, Bun.sleep(LAST_OUTPUT_MS)]);
-      const cause = this.#child.signalCode ? `signal: ${this.#child.signalCode}` : `exit status ${code}`;
-      return { errorType: "Runtime.ExitError", errorMessage: `The worker exited with ${cause}` };
+      const report = { errorType: "Runtime.ExitError", errorMessage: `The worker ${this.exitCause}` };
+      if (!this.#hasServed) this.failure ??= report;
+      for (const { invocation, end } of this.#unanswered) {
+        runAs(invocation, () => log("Invoke Error", namedError(report.errorType, report.errorMessage)));
+        end({ report });
+      }
+      this.calls.clear();
+      this.state = "exited";
+      onChange(this);
     });
-    this.initFailure = Promise.race([this.#initFailure.promise, this.exited]);
-    this.stoppedTakingCalls = this.#stoppedTakingCalls.promise;
+    this.initialized = Promise.race([this.#initialized.promise, this.exited]);
+  }
+
+  get pid(): number {
+    return this.#child.pid;
+  }
+
+  get exitCause(): string {
+    const { signalCode, exitCode } = this.#child;
+    if (signalCode) return `exited with signal: ${signalCode}`;
+    return exitCode === null ? "crashed" : `exited with exit status ${exitCode}`;
   }
 
   /** Whether the program itself could not be run, as under qemu, where a process cannot start a copy of itself. */
   get neverRan(): boolean {
     return this.#child.exitCode === NOT_EXECUTABLE;
+  }
+
+  /** Asks for a sign of life, and says for how long none has come. */
+  silentMs(now: number): number {
+    if (this.#pingedAt === undefined) this.send({ type: "ping" });
+    this.#pingedAt ??= now;
+    return now - this.#pingedAt;
+  }
+
+  leave(): void {
+    if (this.state !== "exited") this.state = "leaving";
   }
 
   kill(): void {
@@ -68,54 +100,49 @@ export class WorkerHandle {
 
   give(call: Call): void {
     this.state = "busy";
-    this.load++;
-    this.unanswered.set(call.id, call);
+    this.calls.set(call.id, call);
+    this.#unanswered.add(call);
     this.send({ type: "call", id: call.id, headers: call.invocation.toHeaders(), event: call.event });
   }
 
   send(message: ToWorker): void {
-    try {
-      this.#child.send(message);
-    } catch {
-      // It has just exited, and `exited` deals with its calls.
-    }
+    // If it has just exited, `exited` deals with its calls.
+    attempt(() => this.#child.send(message), undefined);
   }
 
   #hear(message: ToSupervisor): void {
+    this.#pingedAt = undefined;
     switch (message.type) {
       case "init failed":
-        this.#initFailure.resolve(message.report);
+        this.failure = message.report;
         break;
       case "wants sigterm":
         this.wantsSigterm = true;
         break;
       case "free":
-        if (this.state === "leaving") break;
-        this.state = "free";
-        this.#initFailure.resolve(undefined);
-        this.#onFree();
+        if (this.state === "leaving" || this.state === "exited") break;
+        [this.state, this.#hasServed] = ["free", true];
+        this.#initialized.resolve();
+        this.#onChange(this);
         break;
       case "answer":
         this.#settle(message.id, message);
         break;
       case "ended":
         this.#settle(message.id, undefined);
-        this.load--;
+        this.calls.delete(message.id);
+        this.ended++;
         break;
       case "leaving":
-        this.#leave();
+        this.leave();
         this.send({ type: "dismissed" });
+        this.#onChange(this);
     }
   }
 
   #settle(id: number, answer: Answer | undefined): void {
-    this.unanswered.get(id)?.end(answer);
-    this.unanswered.delete(id);
-  }
-
-  #leave(): void {
-    this.state = "leaving";
-    this.#stoppedTakingCalls.resolve();
+    const call = this.calls.get(id);
+    if (call && this.#unanswered.delete(call)) call.end(answer);
   }
 }
 

@@ -73,10 +73,10 @@ export class WorkerRole implements Role {
   }
 
   #hear(message: ToWorker): void {
-    if (message.type === "dismissed") this.#dismissed.resolve();
-    else if (message.type === "sigterm")
-      setTimeout(() => this.#wasSignalled || process.kill(process.pid), OWN_SIGNAL_MS);
-    else this.#waiting.pop()?.(message);
+    if (message.type === "call") this.#waiting.pop()?.(message);
+    else if (message.type === "ping") this.tell({ type: "pong" });
+    else if (message.type === "dismissed") this.#dismissed.resolve();
+    else setTimeout(() => this.#wasSignalled || process.kill(process.pid), OWN_SIGNAL_MS);
   }
 }
 
