@@ -1,6 +1,8 @@
 // What a function and the layer both do, before any of the user's code loads.
 
 import { installAwsLambda } from "../src/handlers/node/awslambda.js";
+import { carryClsNamespaces } from "../src/handlers/node/cls-namespaces.js";
+import { fetchAsNode } from "../src/handlers/node/fetch-as-node.js";
 import { bunPublishesFetches, publishFetches } from "../src/handlers/node/fetch-channels.js";
 import { captureConsole, captureStreams } from "../src/log/capture.js";
 import { createLogging } from "../src/log/logging.js";
@@ -46,6 +48,8 @@ export async function start(load: () => Promise<Service>): Promise<void> {
   spawnChildrenAsBun();
   mendVariables();
   if (BUNSTRAP_TRACES_FETCH) publishFetches();
+  if (BUNSTRAP_MENDS_FETCH) fetchAsNode();
+  if (BUNSTRAP_CLS) carryClsNamespaces();
 
   await run(() => logging.observe(load), { ...options, role, isServer: BUNSTRAP_SERVER, callsOut: BUNSTRAP_CALLS_OUT });
 }

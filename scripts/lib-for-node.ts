@@ -5,6 +5,10 @@ import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 
 const ENTRIES = { index: "src/index.ts", testing: "src/testing/on-node.ts", secrets: "src/secrets/index.ts" };
 
+/** Jest 29 runs each test in a realm that lacks the symbols of `using`. These are Node's own. */
+const DISPOSAL =
+  'Symbol.dispose ??= Symbol.for("nodejs.dispose"); Symbol.asyncDispose ??= Symbol.for("nodejs.asyncDispose");';
+
 /** Each format is one bundle, so that its entries share their state, and a small file for each entry. */
 export async function writeLibraryForNode(folder: string): Promise<void> {
   const entries = await Promise.all(
@@ -21,7 +25,7 @@ export async function writeLibraryForNode(folder: string): Promise<void> {
   const common = { files, target: "node", outdir: folder, define: { "process.getBuiltinModule": "require" } } as const;
   const minify = { whitespace: true, syntax: true, identifiers: false };
   // Jest cannot load TypeBox, which is only ES modules, so the CommonJS has its own copy.
-  await Bun.build({ ...common, entrypoints: [all], format: "cjs", minify, naming: "all.cjs" });
+  await Bun.build({ ...common, entrypoints: [all], format: "cjs", minify, naming: "all.cjs", banner: DISPOSAL });
   const banner =
     'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';
   await Bun.build({
@@ -31,7 +35,7 @@ export async function writeLibraryForNode(folder: string): Promise<void> {
     minify,
     naming: "all.mjs",
     packages: "external",
-    banner,
+    banner: DISPOSAL + banner,
   });
   for (const { name, exported } of entries) {
     await Bun.write(join(folder, `${name}.mjs`), `export { ${exported.join(", ")} } from "./all.mjs";\n`);

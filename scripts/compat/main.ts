@@ -35,7 +35,7 @@ async function check(path: string): Promise<Row> {
   const compare = (full: string): Promise<Passed> =>
     kind === "servers"
       ? compareServer(full, name, { isTimed, isNative })
-      : compareHandler(full, postgres.url, { isTimed: isTimed && kind !== "modules", isNative });
+      : compareHandler(full, postgres.url, { isTimed: isTimed && kind !== "modules" && kind !== "failures", isNative });
   const row = await compare(join(PROJECT, path)).then(
     (passed): Row => ({ kind, name, ...passed }),
     (error: Error): Row => ({ kind, name, shipped: "", problem: error.message }),

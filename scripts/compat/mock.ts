@@ -3,12 +3,15 @@
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../src/tools/package-root.js";
+import { type Faulty, startFaulty } from "./faulty.js";
 
 export interface Mock extends AsyncDisposable {
   readonly url: string;
   /** `host:port` of X-Ray's daemon. */
   readonly daemon: string;
   readonly spans: string[];
+  /** The addresses of servers that fail. */
+  readonly faulty: Faulty["env"];
 }
 
 const TRACE_HEADERS = ["x-amzn-trace-id", "traceparent", "sentry-trace", "x-datadog-trace-id"];
@@ -68,12 +71,15 @@ export async function startMock(): Promise<Mock> {
   const data = (_: unknown, packet: Buffer): void =>
     void spans.push(...collect(JSON.parse(packet.toString().split("\n")[1] ?? ""), "name", /^start_time$/));
   const daemon = await Bun.udpSocket({ hostname: "127.0.0.1", socket: { data } });
+  const faulty = await startFaulty();
   return {
     url: server.url.origin,
     daemon: `127.0.0.1:${daemon.port}`,
     spans,
+    faulty: faulty.env,
     async [Symbol.asyncDispose]() {
       daemon.close();
+      faulty[Symbol.dispose]();
       await server.stop(true);
     },
   };

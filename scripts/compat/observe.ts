@@ -52,6 +52,7 @@ function sandboxFor(program: Program, mock: Mock, postgres: string, TMPDIR: stri
   const env = {
     ...localAws(mock.url),
     ...QUIET_LIBRARIES,
+    ...mock.faulty,
     TMPDIR,
     MOCK: mock.url,
     POSTGRES: postgres,

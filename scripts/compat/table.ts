@@ -42,7 +42,9 @@ export async function writeTable(path: string, rows: readonly Row[]): Promise<vo
 }
 
 function nativeResults(rows: readonly Row[]): string {
-  const refused = rows.filter(({ refusal }) => refusal).map(({ name, refusal }) => `| ${name} | ${refusal?.replace(/ \(\S+:\d+\)/, "")} |`);
+  const refused = rows
+    .filter(({ refusal }) => refusal)
+    .map(({ name, refusal }) => `| ${name} | ${refusal?.replace(/ \(\S+:\d+\)/, "")} |`);
   const summary = `As [native code](native.md), ${rows.length - refused.length} of them behave as on Node too, and the build refuses the others.`;
   return [summary, "", "| Program | Is refused because |", "| --- | --- |", ...refused].join("\n");
 }
