@@ -21,11 +21,14 @@ void start(async () => {
   if (BUNSTRAP_SCRIPTS) Object.assign(bunstrapTask, { script: (await import("./load-script.js")).loadScript });
   if (BUNSTRAP_SHIPS_MODULES && BUNSTRAP_NATIVE) (await import("./native-modules.js")).useNativeModules();
   if (BUNSTRAP_SHIPS_MODULES && !BUNSTRAP_NATIVE) (await import("./compiled-modules.js")).useCompiledModules();
+  if (BUNSTRAP_TRACKS_ERRORS && !BUNSTRAP_SHIPS_MODULES) (await import("./stack-frames.js")).nameRealFiles(root);
   if (!BUNSTRAP_NATIVE && BUNSTRAP_FROM_LAYER.length > 0)
     (await import("./from-layers.js")).loadFromLayers(BUNSTRAP_FROM_LAYER);
+  const handler = BUNSTRAP_HANDLER_SOURCE ? await (await import("./handler-name.js")).handlerName() : BUNSTRAP_HANDLER;
+  const name = handler || "handler";
   // Tracers name the function after _HANDLER, which Lambda does not check for a custom runtime.
-  if (!process.env._HANDLER?.includes("."))
-    process.env._HANDLER = `${BUNSTRAP_MODULE}.${BUNSTRAP_HANDLER || "handler"}`;
+  if (!process.env._HANDLER?.includes(".") || process.env._HANDLER.includes(":"))
+    process.env._HANDLER = `${BUNSTRAP_MODULE}.${name}`;
   if (BUNSTRAP_FETCHES) loadTlsRoots();
   if (BUNSTRAP_STAND_IN_SOCKETS) acceptStandInSockets();
   if (BUNSTRAP_CREATES_REQUIRE && !BUNSTRAP_NATIVE) (await import("./created-require.js")).requireFromStackFrames(root);
@@ -39,8 +42,5 @@ void start(async () => {
   }
   // Imported here, so that a throw while it loads is reported as an init error.
   const module = await loadEntry();
-  return toService(findHandler(module, BUNSTRAP_HANDLER, BUNSTRAP_MODULE), {
-    name: BUNSTRAP_HANDLER || "handler",
-    stream: BUNSTRAP_STREAM,
-  });
+  return toService(findHandler(module, handler, BUNSTRAP_MODULE), { name, stream: BUNSTRAP_STREAM });
 });

@@ -25,6 +25,7 @@ async function readArguments(): Promise<string | undefined> {
   if (!path?.includes("/")) return undefined;
   const kind = await kindOfFile(path);
   if (!handler && kind !== "native code") return path;
+  if (handler) process.env._HANDLER = handler;
   switch (kind) {
     case "native code":
       return runNativeCode(path.replace(/[^/]*$/, ""));
@@ -34,7 +35,6 @@ async function readArguments(): Promise<string | undefined> {
       // A function with its own Bun, in the middle of a deploy that moves it onto the runtime or off it.
       return process.execve?.(path, [path], process.env);
     case "neither":
-      process.env._HANDLER = handler;
       process.argv.splice(2);
       return undefined;
   }

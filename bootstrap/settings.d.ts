@@ -44,6 +44,8 @@ declare const BUNSTRAP_FROM_LAYER: readonly string[];
 declare const BUNSTRAP_MODULE: string;
 /** The export to serve, or "" for the usual ones. */
 declare const BUNSTRAP_HANDLER: string;
+/** How a program that several functions share learns its export. Empty for any other. */
+declare const BUNSTRAP_HANDLER_SOURCE: "setting" | "stamp" | "";
 declare const BUNSTRAP_STREAM: boolean;
 /** Whether the entry starts a server, in place of exporting a handler. */
 declare const BUNSTRAP_SERVER: boolean;
@@ -56,6 +58,9 @@ declare const BUNSTRAP_FETCHES: boolean;
 declare const BUNSTRAP_CALLS_OUT: boolean;
 /** What `RUNTIME_SIGNS` has found. */
 declare const BUNSTRAP_TRACES_FETCH: boolean;
+declare const BUNSTRAP_MENDS_FETCH: boolean;
+declare const BUNSTRAP_CLS: boolean;
+declare const BUNSTRAP_TRACKS_ERRORS: boolean;
 declare const BUNSTRAP_STAND_IN_SOCKETS: boolean;
 declare const BUNSTRAP_NODE_HTTP: boolean;
 declare const BUNSTRAP_CREATES_REQUIRE: boolean;

@@ -15,7 +15,9 @@ export function nameRealFiles(root: string, places: Readonly<Record<string, stri
       : [Error.prototype.toString.call(error), ...sites].join("\n    at ");
   const realPath = (file: string): string => {
     const [shipped, bundled] = [SHIPPED.exec(file)?.[1], BUNDLED.exec(file)?.[1]];
-    const name = shipped?.replace(/%2[027E]/g, decodeURIComponent) ?? (bundled && (places[bundled] ?? bundled.replace(/^(\.\.\/)+/, "")));
+    const name =
+      shipped?.replace(/%2[027E]/g, decodeURIComponent) ??
+      (bundled && (places[bundled] ?? bundled.replace(/^(\.\.\/)+/, "")));
     return name ? `${root}/${name}` : file;
   };
   const mend = (stack: string): string => stack.replace(FILE_IN_STACK, realPath);

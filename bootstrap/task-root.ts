@@ -20,5 +20,7 @@ function enter(folder: string): boolean {
 
 /** The shared Bun starts as `bun CODE_FILE`, or in a runtime as `bun CODE_FILE HANDLER`. Without those, argv is as in a single executable. */
 function takeCodeFileArgument(): string | undefined {
-  return BUNSTRAP_SHARED ? process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1)[0] : undefined;
+  const [path, handler] = BUNSTRAP_SHARED ? process.argv.splice(2, process.execPath === RUNTIME_BUN ? 2 : 1) : [];
+  if (handler) process.env._HANDLER = handler;
+  return path;
 }

@@ -8,6 +8,11 @@ export const RUNTIME_BUN = "/var/runtime/bootstrap";
 /** Offsets. The id, the size and the page groups are 64-bit words; the name is a line of text. */
 export const CODE_FILE = { bunName: 32, bunId: 96, size: 104, groups: 112, payload: 4096 } as const;
 
+/** A program that several functions share serves the export that follows this in a function's handler setting. */
+export const HANDLER_PREFIX = "bootstrap:";
+/** Or it reads the export's name from this embedded folder. */
+export const STAMP = "~stamp";
+
 /** Native code lies in this file, beside a code file that has no program and ends in this name. */
 export const NATIVE_PROGRAM = "bootstrap.aot";
 

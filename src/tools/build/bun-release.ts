@@ -4,7 +4,8 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../user-error.js";
 import { download } from "./download.js";
-import type { Architecture, Progress } from "./options.js";
+import { profiledBuns } from "./executable/profile.js";
+import { type Architecture, type ProgramOptions, type Progress, usesSharedBun } from "./options.js";
 
 const OLDEST = "1.4.2";
 /** The first that compiles to machine code, and that can trim itself. */
@@ -18,6 +19,18 @@ export function checkBunVersion(version: string): void {
     );
   if (Bun.semver.order(version, OLDEST) < 0)
     throw new UserError(`Bun ${version} is too old. Use --bun ${OLDEST} or later`);
+}
+
+/** Without native code, the trim takes only command-line tools. A Bun that functions share stays whole. */
+export function isTrimmed(options: ProgramOptions): boolean {
+  return (
+    Bun.semver.order(options.bun ?? Bun.version, NATIVE_BUN) >= 0 && Boolean(options.entry) && !usesSharedBun(options)
+  );
+}
+
+/** Whether the compiler gets a Bun without its own code. That needs one whose executables we know. */
+export function compilesHollow(options: ProgramOptions): boolean {
+  return Boolean(options.entry) && !isTrimmed(options) && profiledBuns().includes(options.bun ?? Bun.version);
 }
 
 /** The executable for this machine. Without a version it is the one that is running: the pinned one. */
@@ -74,6 +87,7 @@ async function fetchBun(
 ): Promise<string> {
   const isWindows = system === "win32";
   const name = `@oven/bun-${isWindows ? "windows" : system}-${architecture === "arm64" ? "aarch64" : architecture}${suffix}`;
-  const folder = await download(name, version, "Check the network, and that --bun names a released version", progress);
-  return join(folder, "bin", isWindows ? "bun.exe" : "bun");
+  const file = join("bin", isWindows ? "bun.exe" : "bun");
+  const advice = "Check the network, and that --bun names a released version";
+  return join(await download(name, version, advice, progress, file), file);
 }

@@ -1,17 +1,24 @@
 // Fetches a package of binaries from the project's registry. Package managers install only the host's.
 
-import { copyFileSync, existsSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cached } from "../cache.js";
+import { cachedFile } from "../cache.js";
 import { UserError } from "../user-error.js";
 import { upFrom } from "./folders.js";
 import type { Progress } from "./options.js";
 
 const REGISTRY_SETTINGS = [".npmrc", "bunfig.toml"];
 
-/** The package's folder. `advice` is the way out if it cannot be had. */
-export async function download(name: string, version: string, advice: string, progress: Progress): Promise<string> {
-  const entry = await cached(`npm-${encodeURIComponent(`${name}@${version}`).replaceAll("*", "%2A")}`, async (cwd) => {
+/** The package's folder. `advice` is the way out if it cannot be had. Without `file`, it is fetched again. */
+export async function download(
+  name: string,
+  version: string,
+  advice: string,
+  progress: Progress,
+  file = "package.json",
+): Promise<string> {
+  const entry = `npm-${encodeURIComponent(`${name}@${version}`).replaceAll("*", "%2A")}`;
+  const found = await cachedFile(entry, join("node_modules", name, file), async (cwd) => {
     progress.step(`Fetching ${name}@${version}`);
     writeFileSync(join(cwd, "package.json"), "{}");
     for (const file of REGISTRY_SETTINGS) {
@@ -19,7 +26,8 @@ export async function download(name: string, version: string, advice: string, pr
       const nearest = upFrom(process.cwd())
         .map((folder) => join(folder, file))
         .find(existsSync);
-      if (nearest) copyFileSync(nearest, join(cwd, file));
+      // They may hold a token, and a copy would stay behind if this process were killed. Windows may not make links.
+      if (nearest) (process.platform === "win32" ? copyFileSync : symlinkSync)(nearest, join(cwd, file));
     }
     const flags = [
       "--os=*",
@@ -34,10 +42,9 @@ export async function download(name: string, version: string, advice: string, pr
       stdout: "ignore",
       stderr: "ignore",
     }).exited;
-    // They may hold a token.
     for (const file of REGISTRY_SETTINGS) rmSync(join(cwd, file), { force: true });
     if (!existsSync(join(cwd, "node_modules", name)))
       throw new UserError(`Could not fetch ${name}@${version}. ${advice}`);
   });
-  return join(entry, "node_modules", name);
+  return found.slice(0, -file.length - 1);
 }

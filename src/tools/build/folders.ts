@@ -1,5 +1,5 @@
-import { readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative } from "node:path";
+import { readdirSync, realpathSync, statSync } from "./reuse/disk.js";
 
 /** The folder itself, then each one around it. */
 export function upFrom(folder: string): string[] {

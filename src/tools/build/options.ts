@@ -20,6 +20,8 @@ export interface ProgramOptions {
   /** Undefined builds the layer. */
   readonly entry: string | undefined;
   readonly handler?: string | undefined;
+  /** For a program that serves any of the entry's exports. `handler` is then the one that it serves if it is not told. */
+  readonly handlerSource?: HandlerSource | undefined;
   readonly transport?: (typeof TRANSPORTS)[number];
   readonly stream?: boolean;
   /** The entry starts an HTTP server, in place of exporting a handler. */
@@ -59,7 +61,24 @@ export interface BuildOptions extends ProgramOptions {
   readonly pack: boolean;
   /** Leaves runtime.tar out, which needs the base image. */
   readonly skipsRuntimeImage?: boolean;
+  /** Whether `outdir` is one that another tool has made for this build, from which nothing can be included. */
+  readonly isElsewhere?: boolean;
+  readonly sharing?: Sharing | undefined;
 }
+
+/** Lambda's handler setting, or a stamp in each copy of the executable. */
+export type HandlerSource = "setting" | "stamp";
+
+/** What the functions have in common that are one build. */
+export interface Sharing {
+  /** Undefined if all serve the same export. */
+  readonly handlerSource: HandlerSource | undefined;
+  /** The steps that one of them has begun for all. */
+  readonly made: Map<string, Promise<unknown>>;
+}
+
+/** In an output folder, it lists what a build copied, so that the next one removes those files and no others. */
+export const SHIPPED_LIST = ".bunstrap-files";
 
 export interface Progress {
   step(message: string): void;

@@ -80,7 +80,7 @@ export class LocalCode {
       bundle.sources.filter((path) => !/[\\/]node_modules[\\/]/.test(path)),
       readFrom,
     );
-    return { ...bundle, env };
+    return { ...bundle, env: { ...bundle.env, ...env } };
   }
 
   /** As on Lambda, an executable runs in its own folder, unless it is to load a handler from the project. */

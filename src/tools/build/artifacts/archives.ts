@@ -22,6 +22,7 @@ export interface Packaged {
 
 export async function archive(
   entries: readonly ZipEntry[],
+  layer: Uint8Array | undefined,
   options: BuildOptions,
   progress: Progress,
 ): Promise<Packaged> {
@@ -41,7 +42,6 @@ export async function archive(
     return { archives: {}, unzippedBytes, fitsZip: !problem };
   }
 
-  const layer = needsLayer ? await layerZip(options, progress) : undefined;
   const problem = sizeProblem(unzippedBytes, layer ? unzippedSize(layer) : 0);
   if (problem) throw new UserError(problem);
   progress.step("Zipping");

@@ -2,14 +2,12 @@
 
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cached, cachedBytes } from "../../cache.js";
-import { PACKAGE_ROOT } from "../../package-root.js";
+import { cachedBytes, cachedFile } from "../../cache.js";
 import { scratchFolder } from "../../scratch.js";
 import { runCompiler } from "../compiler/run-compiler.js";
 import { sharedExecutable } from "../executable/executable.js";
-import { filesUnder } from "../folders.js";
 import type { BuildOptions, Progress } from "../options.js";
-import { requirePackage } from "../packages/installed.js";
+import { ownVersion } from "../reuse/own-version.js";
 import { zip } from "./zip.js";
 
 export type SharedBunOptions = Pick<BuildOptions, "target" | "bun" | "pack">;
@@ -39,7 +37,7 @@ export async function sharedBun(home: "zip" | "image", options: SharedBunOptions
 export async function sharedBunFile(options: SharedBunOptions, progress: Progress): Promise<string> {
   const write = async (folder: string): Promise<void> =>
     writeFileSync(join(folder, "bootstrap"), await sharedBun("zip", options, progress), { mode: 0o755 });
-  return join(await cached(entryName("executable", options), write), "bootstrap");
+  return cachedFile(entryName("executable", options), "bootstrap", write);
 }
 
 export function layerZip(options: SharedBunOptions, progress: Progress): Promise<Buffer> {
@@ -51,18 +49,4 @@ export function layerZip(options: SharedBunOptions, progress: Progress): Promise
 /** Whether `--layer` asks for nothing that the shared Bun's own layer lacks. */
 export function isSharedLayer({ entry, transport = "fetch", stream, include, external }: BuildOptions): boolean {
   return !entry && transport === "fetch" && !stream && !include?.length && !external?.length;
-}
-
-let version: string | undefined;
-
-/** Installs from git share a version number, so this hashes what decides the bytes. */
-function ownVersion(): string {
-  if (version) return version;
-  const hash = new Bun.SHA256().update(readFileSync(join(requirePackage("typebox", PACKAGE_ROOT), "package.json")));
-  for (const folder of ["bootstrap", "src"].map((name) => join(PACKAGE_ROOT, name))) {
-    const names = filesUnder(folder).filter((name) => !/^(cdk|testing|tools\/(?!build\/))/.test(name));
-    for (const name of names) hash.update(name).update(readFileSync(join(folder, name)));
-  }
-  version = hash.digest("hex").slice(0, 16);
-  return version;
 }

@@ -2,6 +2,7 @@ import { unzipSync, Zip, type ZipInputFile } from "fflate";
 import { concat } from "../../../runtime/service.js";
 import { UserError } from "../../user-error.js";
 import type { Progress } from "../options.js";
+import { deflate, type Level } from "./deflate.js";
 
 export const DIRECT_UPLOAD_LIMIT = 52_428_800;
 export const UNZIPPED_LIMIT = 262_144_000;
@@ -40,7 +41,7 @@ export function unzippedSize(archive: Uint8Array): number {
   return size;
 }
 
-function zipAt(level: 6 | 10, entries: readonly ZipEntry[]): Uint8Array {
+function zipAt(level: Level, entries: readonly ZipEntry[]): Uint8Array {
   const parts: Uint8Array[] = [];
   const archive = new Zip((error, part) => {
     if (error) throw error;
@@ -58,8 +59,8 @@ function zipAt(level: 6 | 10, entries: readonly ZipEntry[]): Uint8Array {
       mtime: new Date(2000, 0, 1),
     };
     archive.add(file);
-    // Bun's libdeflate is both faster and tighter than fflate's own compressor.
-    file.ondata?.(null, Bun.deflateSync(content as Uint8Array<ArrayBuffer>, { level, library: "libdeflate" }), true);
+    const deflated = deflate(content, level);
+    for (const part of deflated) file.ondata?.(null, part as Uint8Array<ArrayBuffer>, part === deflated.at(-1));
   }
   archive.end();
   return concat(parts);

@@ -6,7 +6,7 @@ import { Links } from "../bundler/links.js";
 import type { Plan } from "../bundler/plan.js";
 import { failure } from "../bundler/problems.js";
 import type { Output, Recipe } from "../bundler/recipe.js";
-import { renamedClasses } from "../bundler/rewrite.js";
+import { classNameRepairs } from "../bundler/rewrite.js";
 import { bytecodeMark, Scripts } from "../bundler/scripts.js";
 import { canBeCompiled, compileShipped, entryOf } from "../bundler/shipped-code.js";
 import { stubSloppyModules } from "../bundler/sloppy-modules.js";
@@ -69,7 +69,7 @@ export async function emitBundle(
   const texts = stubSloppyModules(recipe, { graph, placement, links }, scripts);
   const table = compileShipped(compiled, links, scripts);
   const switches = { ...program.switches, BUNSTRAP_SCRIPTS: !scripts.isEmpty, BUNSTRAP_BYTECODE: compilesScripts };
-  const final = { switches, texts, table, renamedIn: renamedClasses(graph) };
+  const final = { switches, texts, table, editsOf: classNameRepairs(graph) };
   const { built } = await bundleFunction(entry, recipe, { graph, placement, links, final }, config(scripts));
   if (!built.success) throw failure(built);
   return [built, scripts];

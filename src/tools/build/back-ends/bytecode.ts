@@ -2,27 +2,29 @@
 
 import { join } from "node:path";
 import type { BuildConfig } from "bun";
-import { NATIVE_BUN } from "../bun-release.js";
+import { STAMP } from "../../../runtime/code-file.js";
+import { isTrimmed } from "../bun-release.js";
 import type { CompilerInput } from "../compiler/run-compiler.js";
 import { profiledBuns } from "../executable/profile.js";
-import { architectureOf, type Target, usesSharedBun } from "../options.js";
+import { BLANK_STAMP } from "../executable/stamp.js";
+import { architectureOf, type Target } from "../options.js";
 import { type BackEnd, emitBundle } from "./back-end.js";
 
 export function bytecodeBackEnd(target: Target, input: CompilerInput): BackEnd {
   // That needs a Bun whose executables we know.
   const compilesScripts = profiledBuns().includes(Bun.version);
-  // Without native code, the trim takes only command-line tools. A Bun that functions share stays whole.
-  const isTrimmed = Bun.semver.order(Bun.version, NATIVE_BUN) >= 0 && !usesSharedBun(input.options);
   return {
     ...{ platform: architectureOf(target), runtime: "bun", codeFolder: "/$bunfs/root", parentFolder: ".." },
     async emit(program) {
+      const stamps = input.options.handlerSource === "stamp" ? [join(input.scratch, STAMP)] : [];
+      for (const folder of stamps) await Bun.write(join(folder, "handler"), BLANK_STAMP);
       const [, scripts] = await emitBundle(program, {
         compilesShipped: true,
         compilesScripts,
         config: (scripts) =>
           executableConfig(input, {
-            ...(!scripts.isEmpty && { assets: [scripts.writeInto(input.scratch)] }),
-            ...(isTrimmed && { trim: { allow: program.switches.BUNSTRAP_RUNS_BUN ? ["run"] : [] } }),
+            assets: [...(scripts.isEmpty ? [] : [scripts.writeInto(input.scratch)]), ...stamps],
+            ...(isTrimmed(input.options) && { trim: { allow: program.switches.BUNSTRAP_RUNS_BUN ? ["run"] : [] } }),
           }),
       });
       return { code: "bootstrap", hasScripts: compilesScripts && !scripts.isEmpty };

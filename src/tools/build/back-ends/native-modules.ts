@@ -10,6 +10,7 @@ import { type Edge, edgeOf, type Module, targetsOf } from "../graph/graph.js";
 import { isPartOfRuntime } from "../graph/installation.js";
 import { applyEdits, type Edit, replace } from "../scan/edits.js";
 import { isCode, type Source, sourceAt } from "../scan/facts.js";
+import { keepCaller } from "../scan/tail-calls.js";
 import type { ShippedModule } from "../ship/shipped-modules.js";
 import type { PlacedProgram } from "./back-end.js";
 
@@ -48,6 +49,18 @@ function thrower({ specifier, kind }: Edge, glue: Map<string, Source>): string {
     text: `module.exports = module.exports; throw Object.assign(${error}, { code: "${code}" });`,
   });
   return path;
+}
+
+/** For a bundled module. An import whose path is computed would look for a shipped module inside the executable. */
+export function nativeEdits(module: Module, shipsModules: boolean): Edit[] {
+  if (!module.remains) return [];
+  const { references, imports, tailCalls } = module.facts;
+  const computed = references.flatMap((it) => {
+    if (!shipsModules || imports.some(({ call }) => call?.start === it.start)) return [];
+    if (it.to === "import") return replace(it, 'bunstrapTask.importer("bootstrap")');
+    return it.to === "require" && it.member === "()" ? replace(it, "bunstrapTask.require") : [];
+  });
+  return [...computed, ...tailCalls.flatMap(keepCaller)];
 }
 
 /** By path, the text that each shipped module has for the compiler. One that is in the bundle too is the user's own. */
@@ -91,15 +104,21 @@ function placingEdits({ name, module, nameOf }: ShippedModule, compiled: Readonl
     if (it.to === "module") return replace(it, `bunstrapTask.moduleOf(${JSON.stringify(name)})`);
     return /^(__|require)/.test(it.to) ? replaceReference(it, `${meta}.${it.to.replace("__", "")}`) : [];
   });
-  return [...paths, ...references, ...facts.textEdits];
+  return [...paths, ...references, ...facts.textEdits, ...facts.tailCalls.flatMap(keepCaller)];
 }
 
 /** The text of the module that lists the shipped ones, for the imports whose path is computed. */
 export function shippedTable(shipped: readonly ShippedModule[]): string {
-  const required = new Set(shipped.flatMap(({ module }) => targetsOf(module.edges.filter(({ kind }) => kind === "require"))));
+  const required = new Set(
+    shipped.flatMap(({ module }) => targetsOf(module.edges.filter(({ kind }) => kind === "require"))),
+  );
   const rows = (load: string, wanted: (module: Module) => boolean): string[] =>
-    shipped.filter(({ module }) => wanted(module)).map(({ name, module }) => `${JSON.stringify(name)}: () => ${load}(${pathFrom(process.cwd(), module.path)})`);
-  const places = shipped.map(({ name, module }) => [withSlashes(relative(".", module.path)), name]).filter(([path, name]) => path !== name);
+    shipped
+      .filter(({ module }) => wanted(module))
+      .map(({ name, module }) => `${JSON.stringify(name)}: () => ${load}(${pathFrom(process.cwd(), module.path)})`);
+  const places = shipped
+    .map(({ name, module }) => [withSlashes(relative(".", module.path)), name])
+    .filter(([path, name]) => path !== name);
   return `export const required = { ${rows("require", (it) => !it.isEsModule || required.has(it.path))} },
     imported = { ${rows("import", (it) => it.isEsModule)} }, places = ${JSON.stringify(Object.fromEntries(places))};`;
 }

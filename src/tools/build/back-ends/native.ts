@@ -1,6 +1,5 @@
 // An executable of machine code, by Bun's compiler. It keeps modules apart by itself, so it gets the sources and no glue.
 
-import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { BuildConfig } from "bun";
 import { NATIVE_PROGRAM, nativeCodeFile } from "../../../runtime/code-file.js";
@@ -8,15 +7,16 @@ import { bundleFunction } from "../bundler/bundle.js";
 import { failure } from "../bundler/problems.js";
 import type { CompilerInput } from "../compiler/run-compiler.js";
 import { upFrom } from "../folders.js";
-import { type Graph, liveSigns } from "../graph/graph.js";
+import { type Graph, liveSigns, type Module } from "../graph/graph.js";
 import { architectureOf, type Target, usesSharedBun } from "../options.js";
 import { knownOf } from "../packages/known.js";
 import { DENIED_EFFECTS } from "../place/modules.js";
+import { existsSync } from "../reuse/disk.js";
 import { sourceAt } from "../scan/facts.js";
 import type { BackEnd } from "./back-end.js";
 import { checkCompilerWarnings, checkNative, interpretedNotes } from "./native-checks.js";
+import { nativeEdits, nativeLinks, shippedTable, shippedTexts } from "./native-modules.js";
 import { unusedFeatures } from "./trim.js";
-import { nativeLinks, shippedTable, shippedTexts } from "./native-modules.js";
 
 export function nativeBackEnd(target: Target, { options, scratch }: CompilerInput): BackEnd {
   return {
@@ -45,7 +45,7 @@ export function nativeBackEnd(target: Target, { options, scratch }: CompilerInpu
         switches,
         texts: shippedTexts(program, links),
         table: shippedTable(shipped),
-        renamedIn: () => [],
+        editsOf: (module: Module) => nativeEdits(module, Boolean(program.switches.BUNSTRAP_SHIPS_MODULES)),
       };
       const texts = graph.live.flatMap(({ path, remains }) =>
         knownOf(path).some((it) => it.onlyIfNative) ? [] : (remains?.code ?? []),

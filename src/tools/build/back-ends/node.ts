@@ -1,10 +1,18 @@
 // For AWS's Node.js runtime: index.mjs, and the program's modules in a folder beside it.
 
 import { dirname, join, relative } from "node:path";
+import { IN_TASK_ROOT, MAIN } from "../bundler/recipe.js";
 import type { CompilerInput } from "../compiler/run-compiler.js";
 import { filesUnder, withSlashes } from "../folders.js";
-import { IN_TASK_ROOT, MAIN } from "../bundler/recipe.js";
 import { type BackEnd, CODE_FOLDER, emitBundle } from "./back-end.js";
+
+const INDEX = `import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
+process.getBuiltinModule ??= createRequire(import.meta.url);
+const path = fileURLToPath(import.meta.url);
+globalThis.bunstrapTask = { url: import.meta.url, path, codeFolder: path.replace(/index.mjs$/, "${CODE_FOLDER}") };
+export const { handler } = await import("./${CODE_FOLDER}/${MAIN}");
+`;
 
 export function nodeBackEnd({ scratch }: CompilerInput): BackEnd {
   const outdir = join(scratch, CODE_FOLDER);
@@ -30,10 +38,7 @@ export function nodeBackEnd({ scratch }: CompilerInput): BackEnd {
         );
       }
       await Bun.write(join(outdir, "package.json"), '{ "type": "module" }');
-      await Bun.write(
-        join(scratch, "index.mjs"),
-        `globalThis.bunstrapTask = { url: import.meta.url, path: import.meta.filename, codeFolder: import.meta.dirname + "/${CODE_FOLDER}" };\nexport const { handler } = await import("./${CODE_FOLDER}/${MAIN}");\n`,
-      );
+      await Bun.write(join(scratch, "index.mjs"), INDEX);
       return { code: "index.mjs", files: filesUnder(outdir).map((name) => `${CODE_FOLDER}/${name}`) };
     },
   };

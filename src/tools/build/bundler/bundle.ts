@@ -5,7 +5,8 @@ import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { withSlashes } from "../folders.js";
 import { usesSharedBun } from "../options.js";
 import { RUNTIME_SIGNS } from "../packages/known.js";
-import { type Source, sourceAt } from "../scan/facts.js";
+import { noteLoaded } from "../reuse/bundler-inputs.js";
+import { isCode, type Source, sourceAt } from "../scan/facts.js";
 import { bunstrapSource, bunstrapSpecifier } from "./bunstrap-source.js";
 import { type Answers, installedImports, linkedImports } from "./imports.js";
 import { addedLoaders, bunLoaders } from "./loaders.js";
@@ -122,6 +123,7 @@ async function bundle(
       define: {
         BUNSTRAP_CODE_FOLDER: JSON.stringify(backEnd.codeFolder),
         BUNSTRAP_HANDLER: JSON.stringify((entry && options.handler) || ""),
+        BUNSTRAP_HANDLER_SOURCE: JSON.stringify(options.handlerSource ?? ""),
         BUNSTRAP_MODULE: JSON.stringify(basename(entry ?? "").split(".")[0]),
         BUNSTRAP_SERVER: String(options.server ?? false),
         BUNSTRAP_STREAM: String(options.stream ?? false),
@@ -194,8 +196,10 @@ function rewrites(recipe: Recipe, plan: Plan): BunPlugin {
   return {
     name: "rewrites",
     setup(build) {
-      build.onLoad({ filter: /\.[cm]?[jt]sx?$/ }, ({ path, loader }) => {
+      build.onLoad({ filter: /./, namespace: "file" }, ({ path, loader }) => {
         if (basename(path) === MAIN) return undefined;
+        noteLoaded(path, recipe.options.tsconfig);
+        if (!isCode(path)) return undefined;
         const contents = rewritten(path, sourceAt(path), recipe, plan);
         return contents === sourceAt(path).text ? undefined : { contents, loader };
       });

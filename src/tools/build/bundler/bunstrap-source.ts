@@ -2,13 +2,13 @@
 // names of its chunks. So that the bytes do not depend on where bunstrap is installed, its own
 // source always appears in one place.
 
-import { existsSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { BunPlugin } from "bun";
 import { attempt } from "../../../runtime/errors.js";
 import { isOurs, PACKAGE_ROOT } from "../../package-root.js";
 import { withSlashes } from "../folders.js";
 import { packageFolder, packageName } from "../packages/installed.js";
+import { existsSync, readFileSync } from "../reuse/disk.js";
 
 const VIRTUAL_HOME = join(process.cwd(), "node_modules", ".bunstrap");
 
@@ -65,11 +65,11 @@ export function bunstrapSource({
           return real ? place(real) : undefined;
         },
       );
-      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/]/ }, async ({ path, loader }) => {
+      build.onLoad({ filter: /[\\/]node_modules[\\/]\.bunstrap[\\/]/ }, ({ path, loader }) => {
         // Where native code needs something else, a file has a twin.
         const twin = realPathOf(path).replace(/\.ts$/, ".native.ts");
-        const real = isNative && existsSync(twin) ? twin : realPathOf(path);
-        const text = await Bun.file(real).text();
+        const real = isNative && twin.endsWith(".ts") && existsSync(twin) ? twin : realPathOf(path);
+        const text = readFileSync(real, "utf8");
         // Bun's compiler can tell what a `require` loads, and takes this for a way to load anything.
         const source = isNative ? text.replaceAll("process.getBuiltinModule(", "require(") : text;
         const fromRoot = (_: string, specifier: string): string =>

@@ -1,6 +1,5 @@
 // The plugins that answer the bundler's imports: by our links, from layers, and from packages as Node would.
 
-import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import type { BunPlugin, OnResolveArgs, OnResolveResult } from "bun";
 import { isFromLayer } from "../../../runtime/layer-names.js";
@@ -10,6 +9,7 @@ import { isPartOfRuntime } from "../graph/installation.js";
 import { packageFolder, packageOfSpecifier, requires } from "../packages/installed.js";
 import { hasStandIn, knownOf } from "../packages/known.js";
 import { bundlerMayPickOtherFile, isPath, type Request, resolveAsBun } from "../packages/resolution.js";
+import { existsSync } from "../reuse/disk.js";
 import { kindOf } from "../scan/facts.js";
 import { keyOf } from "./links.js";
 import type { Plan } from "./plan.js";
@@ -58,6 +58,12 @@ export function installedImports(
   // A local run has no layers, and so takes an installed package if there is one.
   const isLeftToLayer = (specifier: string, importer: string): boolean =>
     isFromLayer(specifier, fromLayer) && (backEnd.platform !== "here" || !resolveAsBun(specifier, importer));
+  // AWS's Node.js runtime has the SDK, so a project need not install it.
+  const isLeftToAws = (request: Request, importer: string): boolean =>
+    backEnd.runtime === "node" &&
+    request.specifier.startsWith("@aws-sdk/") &&
+    !packageFolder(importer) &&
+    !installation.edge(request, importer).target;
 
   /** Undefined leaves an import to the bundler. */
   function answer(request: Request, importer: string): OnResolveResult | undefined {
@@ -75,7 +81,7 @@ export function installedImports(
         : leave({ ...request, absence: "in a layer" });
     }
     if (isPartOfRuntime(specifier)) return undefined;
-    if (isLeftToLayer(specifier, importer))
+    if (isLeftToLayer(specifier, importer) || isLeftToAws(request, importer))
       return leave(
         { ...request, absence: "in a layer" },
         backEnd.runtime === "node" || kind === "require" ? specifier : `layer:${specifier}`,

@@ -1,17 +1,18 @@
 // How `--loader` imports a kind of file. Bun lacks some of esbuild's loaders, so a plugin adds them.
 
 import type { BunPlugin, Loader } from "bun";
+import { readFileSync } from "../reuse/disk.js";
 
 type Loaders = Readonly<Record<string, string>>;
 
-const base64Of = async (path: string): Promise<string> => (await Bun.file(path).bytes()).toBase64();
+const base64Of = (path: string): string => readFileSync(path).toBase64();
 
 /** Each gives the code for the file's value. */
-const ADDED: Readonly<Record<string, (path: string) => Promise<string>>> = {
-  base64: async (path) => `"${await base64Of(path)}"`,
-  binary: async (path) => `new Uint8Array(Buffer.from("${await base64Of(path)}", "base64"))`,
-  dataurl: async (path) => `"data:${Bun.file(path).type};base64,${await base64Of(path)}"`,
-  empty: async () => "{}",
+const ADDED: Readonly<Record<string, (path: string) => string>> = {
+  base64: (path) => `"${base64Of(path)}"`,
+  binary: (path) => `new Uint8Array(Buffer.from("${base64Of(path)}", "base64"))`,
+  dataurl: (path) => `"data:${Bun.file(path).type};base64,${base64Of(path)}"`,
+  empty: () => "{}",
 };
 
 export function bunLoaders(loaders: Loaders = {}): Record<string, Loader> {
@@ -33,8 +34,8 @@ export function addedLoaders(loaders: Loaders = {}): BunPlugin {
         const codeFor = ADDED[loader];
         if (!codeFor) continue;
         const filter = new RegExp(`${RegExp.escape(extension)}$`);
-        build.onLoad({ filter }, async ({ path }) => ({
-          contents: `module.exports = ${await codeFor(path)};`,
+        build.onLoad({ filter }, ({ path }) => ({
+          contents: `module.exports = ${codeFor(path)};`,
           loader: "js",
         }));
       }

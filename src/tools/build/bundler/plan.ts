@@ -1,6 +1,6 @@
 import type { Graph, Module } from "../graph/graph.js";
 import type { Placement } from "../place/placement.js";
-import type { Named } from "../scan/names.js";
+import type { Edit } from "../scan/edits.js";
 import type { Links } from "./links.js";
 
 /** What the graph has shown so far. */
@@ -14,7 +14,8 @@ export interface Plan {
     readonly switches: Readonly<Record<string, boolean>>;
     /** By path, the texts that take the place of some modules'. */
     readonly texts: ReadonlyMap<string, string>;
-    readonly renamedIn: (module: Module) => readonly Named[];
+    /** What the back end changes in a bundled module. */
+    readonly editsOf: (module: Module) => readonly Edit[];
     /** The text of the module that lists the shipped ones. */
     readonly table: string;
   };

@@ -1,10 +1,10 @@
 // The bundler's errors, each with its place and a way out.
 
-import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import type { BuildOutput } from "bun";
 import { UserError } from "../../user-error.js";
 import { upFrom } from "../folders.js";
+import { existsSync } from "../reuse/disk.js";
 
 const SHOWN_PROBLEMS = 3;
 

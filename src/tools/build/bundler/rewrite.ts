@@ -1,6 +1,5 @@
 // All that the build changes in a module's text, so that it means in the build what it meant as a file.
 
-import { createRequire } from "node:module";
 import { basename, dirname, relative } from "node:path";
 import type { TsConfigJsonResolved } from "get-tsconfig";
 import { attempt } from "../../../runtime/errors.js";
@@ -11,9 +10,10 @@ import { findPackage, packageFolder } from "../packages/installed.js";
 import { hasStandIn, knownOf, STAND_INS } from "../packages/known.js";
 import { isPath, type Request } from "../packages/resolution.js";
 import { remembered } from "../remembered.js";
+import { tsconfigReader } from "../reuse/disk.js";
 import { applyEdits, type Edit, replace } from "../scan/edits.js";
 import { type Facts, factsOf, type Source } from "../scan/facts.js";
-import { type Named, restoreName } from "../scan/names.js";
+import { restoreName } from "../scan/names.js";
 import type { Reference } from "../scan/references.js";
 import { MARK } from "./imports.js";
 import { keyOf } from "./links.js";
@@ -31,7 +31,9 @@ export function specifierFor(request: Request, importer: string, { links }: Plan
 }
 
 /** Spares the parser most files of packages, which the bundler reads only to drop them. */
-const MAY_NEED_EDITS = new RegExp(`["'\`](${STAND_INS})["'\`]|\\bexports\\b|[^\\0-\\x7f]`);
+const mayNeedEdits = (text: string): boolean =>
+  /\bexports\b/.test(text) || Buffer.byteLength(text) > text.length || QUOTED_STAND_IN.test(text);
+const QUOTED_STAND_IN = new RegExp(`["'\`](${STAND_INS.join("|")})["'\`]`);
 
 const KEEPS_COMMONJS = "\n;module.exports = module.exports;";
 
@@ -41,7 +43,7 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
   const module = plan.graph.bundled.get(path);
   const isOwn = !packageFolder(path);
   const isCompiled = plan.placement.compiled.has(path);
-  const renamed = (module && plan.final?.renamedIn(module)) ?? [];
+  const ofBackEnd = (module && plan.final?.editsOf(module)) ?? [];
   const tunings =
     plan.final && recipe.backEnd.runtime === "bun"
       ? knownOf(path).filter(
@@ -49,7 +51,7 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
         )
       : [];
   const isRouted = module?.edges.some((edge) => plan.links.routes.has(keyOf(path, edge)));
-  if (!isOwn && !isCompiled && !isRouted && renamed.length + tunings.length === 0 && !MAY_NEED_EDITS.test(source.text))
+  if (!isOwn && !isCompiled && !isRouted && ofBackEnd.length + tunings.length === 0 && !mayNeedEdits(source.text))
     return source.text;
 
   const facts = factsOf(source);
@@ -66,13 +68,13 @@ export function rewritten(path: string, source: Source, recipe: Recipe, plan: Pl
   const isCommonJs =
     !facts.hasModuleSyntax && (facts.exports.length > 0 || facts.imports.some(({ passesOn }) => passesOn));
   const text =
-    applyEdits(source.text, [...paths, ...others, ...facts.textEdits, ...renamed.flatMap(restoreName)]) +
+    applyEdits(source.text, [...paths, ...others, ...facts.textEdits, ...ofBackEnd]) +
     (isCommonJs ? KEEPS_COMMONJS : "");
   return tunings.reduce((amended, { amend }) => amend?.(amended, path) ?? amended, text);
 }
 
-/** Tells which of a module's classes the bundler may have renamed. A repair keeps a class in the bundle, so only used ones count. */
-export function renamedClasses({ live }: Graph): (module: Module) => Named[] {
+/** Gives a module's classes the names that the bundler may have changed. A repair keeps a class in the bundle, so only used ones count. */
+export function classNameRepairs({ live }: Graph): (module: Module) => Edit[] {
   const numbered = new Set(live.flatMap(({ remains }) => remains?.code.match(/(?<![\w$.])[a-z_$][\w$]*\d\b/gi) ?? []));
   const stems = new Set(
     [...numbered].flatMap((name) =>
@@ -80,9 +82,9 @@ export function renamedClasses({ live }: Graph): (module: Module) => Named[] {
     ),
   );
   return (module) =>
-    remaining(module, module.remains ? module.facts.classes : []).filter(
-      ({ name }) => (name === "default" || stems.has(name)) && module.remains?.code.includes(name),
-    );
+    remaining(module, module.remains ? module.facts.classes : [])
+      .filter(({ name }) => (name === "default" || stems.has(name)) && module.remains?.code.includes(name))
+      .flatMap(restoreName);
 }
 
 export function replaceReference(reference: Reference, code: string): Edit {
@@ -149,9 +151,7 @@ function typeScriptEdits(path: string, { types }: Facts, tsconfig: string | unde
 
 /** Of a tsconfig.json, or of the nearest to a folder. The bundler says what is wrong with one. */
 const compilerOptionsAt = remembered((place): NonNullable<TsConfigJsonResolved["compilerOptions"]> => {
-  const { getTsconfig, parseTsconfig } = createRequire(import.meta.url)(
-    "get-tsconfig",
-  ) as typeof import("get-tsconfig");
+  const { getTsconfig, parseTsconfig } = tsconfigReader();
   return (
     attempt(
       () => (place.endsWith(".json") ? parseTsconfig(place) : getTsconfig(place)?.config)?.compilerOptions,

@@ -4,7 +4,6 @@
 import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { isFromLayer } from "../../../runtime/layer-names.js";
-import { IN_TASK_ROOT } from "./recipe.js";
 import { edgeOf } from "../graph/graph.js";
 import { isPartOfRuntime } from "../graph/installation.js";
 import { applyEdits, type Edit, replace } from "../scan/edits.js";
@@ -13,6 +12,7 @@ import { restoreName } from "../scan/names.js";
 import { standInEdits } from "../ship/package-files.js";
 import type { ShippedModule } from "../ship/shipped-modules.js";
 import { type Links, outputOf } from "./links.js";
+import { IN_TASK_ROOT } from "./recipe.js";
 import { mainTests, replaceReference } from "./rewrite.js";
 import type { Scripts } from "./scripts.js";
 

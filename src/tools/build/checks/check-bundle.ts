@@ -1,7 +1,6 @@
 // Finds, at build time, what would only fail once deployed.
 
 import { isUtf8 } from "node:buffer";
-import { existsSync, readFileSync } from "node:fs";
 import { extname, relative } from "node:path";
 import { UserError } from "../../user-error.js";
 import { elfArchitecture } from "../executable/elf.js";
@@ -11,6 +10,7 @@ import type { Progress } from "../options.js";
 import { glibcProblem, isNative } from "../packages/addons.js";
 import { packageFolder } from "../packages/installed.js";
 import { isPath } from "../packages/resolution.js";
+import { existsSync, readFileSync } from "../reuse/disk.js";
 import { isCode } from "../scan/facts.js";
 import { checkExport } from "./check-export.js";
 import { checkOwnModule, type Subject } from "./check-own-code.js";

@@ -1,15 +1,18 @@
 // Whether the entry exports what the function is to serve.
 
-import { existsSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { UserError } from "../../user-error.js";
 import type { Module } from "../graph/graph.js";
 import type { Progress } from "../options.js";
 import { moduleAt } from "../packages/installed.js";
+import { existsSync } from "../reuse/disk.js";
 import { sourceAt } from "../scan/facts.js";
 import type { Subject } from "./check-own-code.js";
 
-export function checkExport({ options: { entry, handler, server }, graph }: Subject, progress: Progress): void {
+export function checkExport(
+  { options: { entry, handler, handlerSource, server }, graph }: Subject,
+  progress: Progress,
+): void {
   const module = graph.moduleAt(entry);
   const exports = module.facts.hasModuleSyntax ? module.facts.exports : [];
   if (["entry", "routes", "assets"].every((name) => exports.includes(name)))
@@ -20,7 +23,7 @@ export function checkExport({ options: { entry, handler, server }, graph }: Subj
     throw new UserError(
       "AdonisJS loads its files by their paths. Run `node ace build`, and build build/bin/server.js with --server",
     );
-  if (server) return;
+  if (server || (handlerSource && !handler)) return;
   const wanted = wantedExport(entry, exports, handler);
   // Such exports cannot be known without running the module.
   if (module.stars.length > 0 || mentions(module, "exports") || module.facts.problem) {

@@ -1,12 +1,12 @@
 // What the user's own modules do that a bundle cannot. A package that does it is kept out of the bundle.
 
-import { existsSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { UserError } from "../../user-error.js";
 import type { Output } from "../bundler/recipe.js";
 import { filesUnder, isInside, withSlashes } from "../folders.js";
 import { type Draft, type Graph, liveSigns, type Module, remaining } from "../graph/graph.js";
 import type { ProgramOptions, Progress } from "../options.js";
+import { existsSync, statSync } from "../reuse/disk.js";
 import { isCode, sourceAt } from "../scan/facts.js";
 
 export interface Subject {

@@ -1,10 +1,10 @@
 // Tells the user which packages stayed out of the bundle and why, and what weighs most.
 
-import { statSync } from "node:fs";
 import { megabytes } from "../../size.js";
 import type { Graph } from "../graph/graph.js";
 import { packageName } from "../packages/installed.js";
 import type { Placement } from "../place/placement.js";
+import { statSync } from "../reuse/disk.js";
 
 const SHOWN_REASONS = 6;
 const SHOWN_WEIGHTS = 3;

@@ -12,11 +12,13 @@ import { failure } from "../bundler/problems.js";
 import type { Recipe } from "../bundler/recipe.js";
 import { loadPlugins } from "../bundler/user-plugins.js";
 import { checkBundle } from "../checks/check-bundle.js";
+import { checkEngine } from "../checks/check-engine.js";
 import { checkInstalled } from "../checks/check-imports.js";
 import { summary } from "../checks/summary.js";
 import { type Graph, targetsOf } from "../graph/graph.js";
 import { Installation } from "../graph/installation.js";
 import type { Program } from "../graph/join.js";
+import { exportedNames } from "../graph/names.js";
 import type { Progress } from "../options.js";
 import { codeTextsOf, filesOf, packageFolder } from "../packages/installed.js";
 import { RUNTIME_SIGNS } from "../packages/known.js";
@@ -64,7 +66,7 @@ export async function compileLayer(input: CompilerInput, progress: Progress): Pr
   const files = [...includedFiles(input.options.include ?? [], undefined, input.outdir), ...packages];
   const built = await bundleLayer(recipe, executableConfig(input));
   if (!built.success) throw failure(built);
-  return { code: "bootstrap", files, sources: [], groups: [], notes: [], needsScriptActivation: false };
+  return { code: "bootstrap", files, sources: [], groups: [], notes: [], exports: [], needsScriptActivation: false };
 }
 
 export async function compileFunction(entry: string, input: CompilerInput, progress: Progress): Promise<Compiled> {
@@ -97,6 +99,8 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
   const files = new Map([...graph.included, ...packageFiles(graph, layout, program.destination, scratch)]);
   checkBundle({ options: { ...options, entry }, graph, draft, files, named, backEnd }, progress);
 
+  if (backEnd.runtime === "bun") checkEngine(graph, layout, files, progress);
+
   const entrances = [...(output ? [entry] : []), ...entrancesOf(settled, recipe)];
   const shipped = shippedModules(graph, layout, entrances);
   checkInstalled(shipped, entrances, fromLayer);
@@ -113,6 +117,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
     files: [...files, ...(emitted.files ?? []).map((name) => [name, join(scratch, name)] as const)],
     sources: [...sourcesOf(settled, include), ...(options.plugin ?? [])],
     groups,
+    exports: [...exportedNames(graph.moduleAt(entry), graph)],
     notes: [
       ...(output
         ? [`${relative(".", output.folder) || "This folder"} is a framework's output, and is shipped whole`]

@@ -1,6 +1,7 @@
 // The process that `runCompiler` starts.
 
 import type { Progress } from "../options.js";
+import { notedInputs, startNoting } from "../reuse/disk.js";
 import { saveFacts } from "../scan/cache.js";
 import { compileFunction, compileLayer } from "./compile-program.js";
 import { type CompilerInput, type CompilerMessage, MESSAGE_MARK } from "./run-compiler.js";
@@ -13,11 +14,12 @@ const progress: Progress = {
 };
 
 const input: CompilerInput = await Bun.stdin.json();
-const { entry } = input.options;
+const { entry, plugin = [] } = input.options;
+if (entry && input.target !== "local" && plugin.length === 0) startNoting();
 await (entry ? compileFunction(entry, input, progress) : compileLayer(input, progress)).then(
   (result) => {
     saveFacts();
-    send({ result });
+    send({ result: { ...result, inputs: notedInputs(input.scratch) } });
   },
   (error: Error) => send({ problem: error.name === "UserError" ? error.message : (error.stack ?? error.message) }),
 );

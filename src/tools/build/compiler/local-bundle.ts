@@ -1,17 +1,17 @@
 // The function for this machine's own Bun: the same modules as in the executable, without bytecode.
 
-import { existsSync } from "node:fs";
+import { cpSync, existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { scratchFolder } from "../../scratch.js";
+import { UserError } from "../../user-error.js";
 import { hostBun } from "../bun-release.js";
 import { bunLoaders } from "../bundler/loaders.js";
-import { UserError } from "../../user-error.js";
 import { HOST_TARGET, type ProgramOptions, type Progress } from "../options.js";
-import { copyInto } from "../ship/task-files.js";
-import { BUN_FLAGS, runCompiler } from "./run-compiler.js";
+import { BUN_FLAGS, KEEPS_CALLERS, runCompiler } from "./run-compiler.js";
 
 export interface LocalBundle extends Disposable {
   readonly command: readonly string[];
+  readonly env: Readonly<Record<string, string>>;
   /** Its task root. */
   readonly cwd: string;
   /** The files and folders on which it depends. */
@@ -29,13 +29,14 @@ export async function localBundle(options: ProgramOptions, progress: Progress, i
       scratch: scratch.path,
     };
     const { code, files, sources } = await runCompiler(task, progress);
-    copyInto(scratch.path, new Map(files));
+    for (const [name, source] of files)
+      if (source !== join(scratch.path, name)) cpSync(source, join(scratch.path, name), { dereference: true });
     const flags = [...BUN_FLAGS, ...(inspect ? [inspect, ...flagsForUnbundled(options)] : [])];
     const command = [
       ...(options.native ? [] : [await hostBun(options.bun, progress), ...flags]),
       join(scratch.path, code),
     ];
-    return { command, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
+    return { command, env: KEEPS_CALLERS, cwd: scratch.path, sources, [Symbol.dispose]: scratch[Symbol.dispose] };
   } catch (error) {
     scratch[Symbol.dispose]();
     throw error;

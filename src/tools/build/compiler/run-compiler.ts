@@ -3,14 +3,14 @@
 
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { cached } from "../../cache.js";
+import { cachedFile } from "../../cache.js";
 import { PACKAGE_ROOT } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
-import { hostBun, nativeCompiler, targetBun } from "../bun-release.js";
+import { compilesHollow, hostBun, nativeCompiler, targetBun } from "../bun-release.js";
 import type { GroupName } from "../executable/groups.js";
 import { hollowBun } from "../executable/hollow.js";
-import { profiledBuns } from "../executable/profile.js";
-import { architectureOf, type ProgramOptions, type Progress, type Target, usesSharedBun } from "../options.js";
+import { architectureOf, type ProgramOptions, type Progress, type Target } from "../options.js";
+import type { Input } from "../reuse/disk.js";
 
 export interface CompilerTask {
   readonly options: ProgramOptions;
@@ -19,7 +19,7 @@ export interface CompilerTask {
   /** An empty folder, for the code. */
   readonly scratch: string;
   /** The last build's folder, whose files are not included in this one. */
-  readonly outdir?: string;
+  readonly outdir?: string | undefined;
 }
 
 export interface Compiled {
@@ -34,6 +34,10 @@ export interface Compiled {
   readonly groups: readonly GroupName[];
   /** Whether the executable has scripts that are still to be activated. */
   readonly needsScriptActivation: boolean;
+  /** The entry's, as far as its text shows them. */
+  readonly exports: readonly string[];
+  /** All that the result depends on, beside its options. Undefined if that cannot be known. */
+  readonly inputs?: readonly Input[] | undefined;
 }
 
 export interface CompilerInput extends CompilerTask {
@@ -52,6 +56,9 @@ export const BUN_FLAGS = [
   `--config=${join(PACKAGE_ROOT, "src/tools/no-settings.toml")}`,
 ];
 
+/** The engine would compile `return f()` to a jump, which drops the caller from stack traces. */
+export const KEEPS_CALLERS = { BUN_JSC_useTailCalls: "0" };
+
 export async function runCompiler(task: CompilerTask, progress: Progress): Promise<Compiled> {
   const { options, target } = task;
   const isNative = options.native && target !== "local" && target !== "node";
@@ -66,7 +73,14 @@ export async function runCompiler(task: CompilerTask, progress: Progress): Promi
   const child = Bun.spawn([...bun, ...BUN_FLAGS, join(import.meta.dir, "compiler-main.ts")], {
     stdin: Buffer.from(JSON.stringify(input)),
     // These would decide how JSX is compiled, and where packages are found.
-    env: { ...process.env, NODE_ENV: "production", BUN_ENV: undefined, NODE_PATH: undefined, BUN_OPTIONS: undefined },
+    env: {
+      ...process.env,
+      ...KEEPS_CALLERS,
+      NODE_ENV: "production",
+      BUN_ENV: undefined,
+      NODE_PATH: undefined,
+      BUN_OPTIONS: undefined,
+    },
   });
   let partial = "";
   for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
@@ -83,13 +97,12 @@ export async function runCompiler(task: CompilerTask, progress: Progress): Promi
   throw new UserError(`Bun's bundler stopped with ${child.signalCode ?? `the exit code ${await child.exited}`}`);
 }
 
-/** Of a function for the shared Bun, only the compiled program is kept. */
 async function bunToCompileInto(options: ProgramOptions, target: Target, progress: Progress): Promise<string> {
   const whole = await targetBun(options.bun, architectureOf(target), progress);
   const version = options.bun ?? Bun.version;
-  if (!usesSharedBun(options) || !profiledBuns().includes(version)) return whole;
+  if (!compilesHollow(options)) return whole;
   const write = (folder: string): Promise<unknown> => Bun.write(join(folder, "bun"), hollowBun(readFileSync(whole)));
-  return join(await cached(`hollow-${target}-${version}-${statSync(whole).size}`, write), "bun");
+  return cachedFile(`hollow-2-${target}-${version}-${statSync(whole).size}`, "bun", write);
 }
 
 export const MESSAGE_MARK = "bunstrap:";

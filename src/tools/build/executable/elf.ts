@@ -13,6 +13,8 @@ export const PF_R = 4;
 const ET_EXEC = 2;
 const NT_GNU_BUILD_ID = 3;
 const VER_FLG_WEAK = 2;
+const STB_GLOBAL = 1;
+const SYMBOL_SIZE = 24;
 /** The tags of a table's address and of its size: DT_STRTAB, DT_RELA and DT_JMPREL. The linker puts these last. */
 const LOADER_TABLES = [
   [5, 10],
@@ -99,8 +101,7 @@ export function readSections(file: Uint8Array): Section[] {
 /** The versions of symbols that a shared library cannot load without, such as `GLIBC_2.34`. */
 export function neededVersions(file: Uint8Array): string[] {
   const view = viewOf(file);
-  const sections = elfArchitecture(file) ? attempt(() => readSections(file), []) : [];
-  const [needs, strings] = [".gnu.version_r", ".dynstr"].map((wanted) => sections.find(({ name }) => name === wanted));
+  const [needs, strings] = sectionsNamed(file, ".gnu.version_r", ".dynstr");
   if (!needs || !strings) return [];
   // A list of libraries, each with a list of versions. An entry ends with the distance to the next.
   const list = (at: number): number[] => [
@@ -111,6 +112,21 @@ export function neededVersions(file: Uint8Array): string[] {
     .flatMap((library) => list(library + view.readUInt32LE(library + 8)))
     .filter((version) => !(view.readUInt16LE(version + 4) & VER_FLG_WEAK))
     .map((version) => textAt(view, strings.offset + view.readUInt32LE(version + 8)));
+}
+
+/** The names that a shared library takes from others, and cannot do without. */
+export function importedSymbols(file: Uint8Array): string[] {
+  const view = viewOf(file);
+  const [symbols, strings] = sectionsNamed(file, ".dynsym", ".dynstr");
+  if (!symbols || !strings) return [];
+  return Array.from({ length: symbols.size / SYMBOL_SIZE }, (_, index) => symbols.offset + index * SYMBOL_SIZE)
+    .filter((at) => view.readUInt16LE(at + 6) === 0 && view.readUInt8(at + 4) >> 4 === STB_GLOBAL)
+    .map((at) => textAt(view, strings.offset + view.readUInt32LE(at)));
+}
+
+function sectionsNamed(file: Uint8Array, ...names: string[]): (Section | undefined)[] {
+  const sections = elfArchitecture(file) ? attempt(() => readSections(file), []) : [];
+  return names.map((wanted) => sections.find(({ name }) => name === wanted));
 }
 
 function textAt(view: Buffer, at: number): string {

@@ -1,34 +1,60 @@
-// Bun's compiler copies a whole Bun for each program. Where only the program is wanted, it gets a
-// Bun without its machine code and data, which is thirty times smaller.
+// Bun's compiler copies a whole Bun for each program. It is quicker with a Bun that lacks its machine
+// code and data, and so is thirty times smaller. A single executable gets them back afterwards.
 
 import { readElf, readSections, SECTION_TABLE, writeSegment } from "./elf.js";
-import { PAGE } from "./profile.js";
 
 const LEFT_OUT = [".rodata", ".text"];
+/** Whole pages of any size, so that all that follows keeps its alignment. */
+const UNIT = 65_536;
+
+interface Cut {
+  readonly start: number;
+  readonly length: number;
+}
+
+function cutsOf(bun: Buffer): Cut[] {
+  return readSections(bun)
+    .filter(({ name }) => LEFT_OUT.includes(name))
+    .map(({ offset, size }) => ({ start: offset + UNIT, length: (Math.floor(size / UNIT) - 2) * UNIT }));
+}
 
 export function hollowBun(bun: Buffer): Buffer {
-  const { segments } = readElf(bun);
-  const sections = readSections(bun);
-  // Whole pages, so that all that follows keeps its alignment.
-  const cuts = sections
-    .filter(({ name }) => LEFT_OUT.includes(name))
-    .map(({ offset, size }) => ({ start: offset + PAGE, length: (Math.floor(size / PAGE) - 1) * PAGE }));
-  const moved = (offset: number): number =>
-    cuts.reduce((at, { start, length }) => at - Math.min(Math.max(offset - start, 0), length), offset);
+  const cuts = cutsOf(bun);
   const ends = [0, ...cuts.map(({ start, length }) => start + length)];
-  const hollow = Buffer.concat(ends.map((from, index) => bun.subarray(from, cuts[index]?.start)));
+  const parts = ends.map((from, index) => bun.subarray(from, cuts[index]?.start));
+  return joined(parts, bun, (offset) =>
+    cuts.reduce((at, { start, length }) => at - Math.min(Math.max(offset - start, 0), length), offset),
+  );
+}
 
-  for (const [index, segment] of segments.entries()) {
+/** What the compiler would have made of the whole `bun`. */
+export function filledIn(compiled: Buffer, bun: Buffer): Buffer {
+  const cuts = cutsOf(bun);
+  const parts: Buffer[] = [];
+  let [from, removed] = [0, 0];
+  for (const { start, length } of cuts) {
+    parts.push(compiled.subarray(from, start - removed), bun.subarray(start, start + length));
+    [from, removed] = [start - removed, removed + length];
+  }
+  return joined([...parts, compiled.subarray(from)], compiled, (offset) =>
+    cuts.reduce((at, { start, length }) => (at > start ? at + length : at), offset),
+  );
+}
+
+/** `moved` says where an offset of `original` lies in the result. */
+function joined(parts: readonly Buffer[], original: Buffer, moved: (offset: number) => number): Buffer {
+  const file = Buffer.concat(parts);
+  for (const [index, segment] of readElf(original).segments.entries()) {
     const offset = moved(segment.offset);
-    writeSegment(hollow, index, { ...segment, offset, fileSize: moved(segment.offset + segment.fileSize) - offset });
+    writeSegment(file, index, { ...segment, offset, fileSize: moved(segment.offset + segment.fileSize) - offset });
   }
-  const table = moved(Number(bun.readBigUInt64LE(SECTION_TABLE.pointer)));
-  hollow.writeBigUInt64LE(BigInt(table), SECTION_TABLE.pointer);
-  for (const [index, { name, offset, size }] of sections.entries()) {
+  const table = moved(Number(original.readBigUInt64LE(SECTION_TABLE.pointer)));
+  file.writeBigUInt64LE(BigInt(table), SECTION_TABLE.pointer);
+  for (const [index, { name, offset, size }] of readSections(original).entries()) {
     const header = table + index * SECTION_TABLE.rowSize;
-    hollow.writeBigUInt64LE(BigInt(moved(offset)), header + SECTION_TABLE.offset);
+    file.writeBigUInt64LE(BigInt(moved(offset)), header + SECTION_TABLE.offset);
     if (LEFT_OUT.includes(name))
-      hollow.writeBigUInt64LE(BigInt(moved(offset + size) - moved(offset)), header + SECTION_TABLE.size);
+      file.writeBigUInt64LE(BigInt(moved(offset + size) - moved(offset)), header + SECTION_TABLE.size);
   }
-  return hollow;
+  return file;
 }

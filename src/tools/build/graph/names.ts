@@ -9,9 +9,15 @@ const LONGEST_CHAIN = 64;
 
 type Modules = Pick<Graph, "moduleAt">;
 
+const byGraph = new WeakMap<object, Map<Module, Module[]>>();
+
 /** The module, and all that it passes on whole. */
 function withStars(module: Module, { moduleAt }: Modules): Module[] {
-  return [...reachable([module], ({ stars }) => targetsOf(stars).map(moduleAt))];
+  // A package's index may pass on hundreds of modules, and is asked for each name.
+  const known = byGraph.get(moduleAt) ?? new Map<Module, Module[]>();
+  const all = known.get(module) ?? [...reachable([module], ({ stars }) => targetsOf(stars).map(moduleAt))];
+  byGraph.set(moduleAt, known.set(module, all));
+  return all;
 }
 
 /** As far as the text shows them. CommonJS may have more. */

@@ -1,6 +1,5 @@
 // Follows shipped packages from file to file, to find all the packages that they may load.
 
-import { realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { isFromLayer } from "../../../runtime/layer-names.js";
 import { download } from "../download.js";
@@ -19,6 +18,7 @@ import {
 } from "../packages/installed.js";
 import { isPlatformPackage, suits } from "../packages/platforms.js";
 import { prunedRootOf } from "../packages/pruned.js";
+import { realpathSync } from "../reuse/disk.js";
 import { isCode } from "../scan/facts.js";
 import type { Edge, Graph } from "./graph.js";
 import { type Installation, isPartOfRuntime } from "./installation.js";

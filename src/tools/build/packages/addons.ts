@@ -1,10 +1,10 @@
 // Native addons, which run only on the platform that they were built for.
 
-import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { UserError } from "../../user-error.js";
 import { elfArchitecture, neededVersions } from "../executable/elf.js";
 import type { Architecture, Platform, Progress } from "../options.js";
+import { existsSync, readFileSync } from "../reuse/disk.js";
 import { type Dependency, filesOf, readManifest } from "./installed.js";
 import { isPlatformPackage } from "./platforms.js";
 

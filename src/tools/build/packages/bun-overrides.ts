@@ -1,8 +1,8 @@
 // Bun would load other code of a package than Node does, in two ways: by its own stand-ins,
 // and by "bun" entries that are not fit for it. This undoes both.
 
-import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { existsSync } from "../reuse/disk.js";
 import { type Manifest, readManifest } from "./installed.js";
 import { hasStandIn } from "./known.js";
 

@@ -1,12 +1,12 @@
 // Packages as they lie on disk, in npm's, Bun's and pnpm's layouts alike.
 
-import { existsSync, readdirSync, readFileSync, realpathSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import type { Exports, Imports } from "resolve.exports";
 import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
 import { filesUnder, withSlashes } from "../folders.js";
 import { remembered } from "../remembered.js";
+import { existsSync, readdirSync, readFileSync, realpathSync } from "../reuse/disk.js";
 import { isCode, sourceAt } from "../scan/facts.js";
 
 type Versions = Readonly<Record<string, string>>;

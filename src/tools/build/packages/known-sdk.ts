@@ -1,8 +1,8 @@
 // Which releases of the AWS SDK we may tune. Any other is left alone.
 
-import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { profiledBuns } from "../executable/profile.js";
+import { readFileSync } from "../reuse/disk.js";
 import { packageFolder, pathFromPackageName, readManifest } from "./installed.js";
 
 const HANDLER_PACKAGE = "@smithy/node-http-handler";

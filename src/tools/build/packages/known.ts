@@ -10,6 +10,12 @@ import { hasMajor, isKnownHandler } from "./known-sdk.js";
 export const RUNTIME_SIGNS = {
   // Tracers listen on the channels where Node reports each `fetch`.
   BUNSTRAP_TRACES_FETCH: /undici:/,
+  // Libraries retry by the shape in which Node's `fetch` fails, and steer it through undici's dispatchers.
+  BUNSTRAP_MENDS_FETCH: /\bfetch\b/,
+  // cls-hooked lists its namespaces there.
+  BUNSTRAP_CLS: /process\.namespaces/,
+  // An error tracker tells the user's frames from others by their paths.
+  BUNSTRAP_TRACKS_ERRORS: /in_app|inProject|sentry|bugsnag|rollbar|honeybadger|raygun|airbrake/i,
   // Adapters such as serverless-http give Bun's ServerResponse a socket that it cannot use.
   BUNSTRAP_STAND_IN_SOCKETS: new RegExp(RegExp.escape(NEEDS_STAND_IN_SOCKETS.source)),
   // pino looks for its transports from the file that called it, as a stack trace names it.
@@ -23,7 +29,9 @@ export const RUNTIME_SIGNS = {
 };
 
 /** Bun has partial versions of these, which it prefers to the installed ones. */
-export const STAND_INS = "undici|ws|node-fetch|isomorphic-fetch|abort-controller|utf-8-validate|@vercel/fetch";
+export const STAND_INS = "undici|ws|node-fetch|isomorphic-fetch|abort-controller|utf-8-validate|@vercel/fetch".split(
+  "|",
+);
 
 interface Known {
   /** Matches a package's name, or a file's path from that name on. */
@@ -110,5 +118,5 @@ export function knownOf(nameOrPath: string): Known[] {
 }
 
 export function hasStandIn(specifier: string): boolean {
-  return STAND_INS.split("|").includes(specifier);
+  return STAND_INS.includes(specifier);
 }

@@ -1,9 +1,9 @@
 // Frameworks write a node_modules of their own, with copies of only the files that they need.
 // What such a folder lacks was left out on purpose, and must not be taken from the project around it.
 
-import { realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { remembered } from "../remembered.js";
+import { realpathSync } from "../reuse/disk.js";
 import { filesOf, findPackage, installRootOf, packagesIn, readManifest } from "./installed.js";
 
 const MOST_KEPT = 0.75;

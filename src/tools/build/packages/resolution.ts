@@ -1,11 +1,11 @@
 // Node's way from an import to a file. Bun's differs, as it reads the "module" field.
 
-import { realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { exports as resolveExports, imports as resolveImports } from "resolve.exports";
 import { attempt } from "../../../runtime/errors.js";
 import { upFrom } from "../folders.js";
 import { remembered } from "../remembered.js";
+import { realpathSync, statSync } from "../reuse/disk.js";
 import type { Import } from "../scan/imports.js";
 import { manifestForNode } from "./bun-overrides.js";
 import { type Manifest, packageName, packageOfSpecifier, readManifest, scopeOf } from "./installed.js";

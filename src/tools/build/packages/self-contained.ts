@@ -1,9 +1,9 @@
 // Frameworks such as Next.js and Nuxt write a folder that holds all that their server needs, and that
 // loads its parts by computed paths. Such a folder is shipped whole, and none of it is bundled.
 
-import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { filesUnder, isInside, upFrom, withSlashes } from "../folders.js";
+import { existsSync, readFileSync, realpathSync, statSync } from "../reuse/disk.js";
 import { isCode } from "../scan/facts.js";
 import { packagesIn, type Root } from "./installed.js";
 import { hasPrunedPackages } from "./pruned.js";

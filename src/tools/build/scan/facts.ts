@@ -1,8 +1,8 @@
 // The facts of one file, from one parse. They depend on its text alone, and nothing here runs it.
 
-import { readFileSync } from "node:fs";
 import { attempt } from "../../../runtime/errors.js";
 import { remembered } from "../remembered.js";
+import { readFileSync } from "../reuse/disk.js";
 import { cachedFacts } from "./cache.js";
 import type { Edit } from "./edits.js";
 import { awaitsAtTopLevel, type Effects, effectsOf } from "./effects.js";
@@ -13,6 +13,7 @@ import { defaultNameEdits, type Named, namedClasses } from "./names.js";
 import { type Reference, referencesOf } from "./references.js";
 import { type Sign, signsOf } from "./signs.js";
 import { type Loader, parse } from "./syntax.js";
+import { type TailCall, tailCallsOf } from "./tail-calls.js";
 import { type TypeFacts, typeFactsOf } from "./typescript.js";
 import { wideTextEdits } from "./wide-text.js";
 
@@ -37,6 +38,7 @@ export interface Facts {
   readonly defaultNameEdits: readonly Edit[];
   /** They keep characters beyond ASCII as they are written. */
   readonly textEdits: readonly Edit[];
+  readonly tailCalls: readonly TailCall[];
   readonly types?: TypeFacts | undefined;
   /** Why the parser gave up. Only `imports` and `exports` are known then, and not where they stand. */
   readonly problem?: string;
@@ -44,7 +46,14 @@ export interface Facts {
 
 /** Of data, and of other modules that are no code. */
 export const NO_FACTS: Facts = {
-  ...{ hasModuleSyntax: false, asksForStrictMode: false, effects: "none", awaits: false, defaultNameEdits: [], textEdits: [] },
+  ...{
+    hasModuleSyntax: false,
+    asksForStrictMode: false,
+    effects: "none",
+    awaits: false,
+    defaultNameEdits: [],
+    textEdits: [],
+  },
   ...{
     imports: [],
     exports: [],
@@ -54,6 +63,7 @@ export const NO_FACTS: Facts = {
     references: [],
     mentions: [],
     classes: [],
+    tailCalls: [],
   },
 };
 
@@ -107,6 +117,7 @@ export function scan({ text, loader }: Source): Facts {
     classes: namedClasses(syntax),
     defaultNameEdits: defaultNameEdits(syntax),
     textEdits: wideTextEdits(syntax),
+    tailCalls: tailCallsOf(syntax),
     types: loader.startsWith("ts") ? typeFactsOf(syntax) : undefined,
   };
 }

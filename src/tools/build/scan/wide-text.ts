@@ -14,11 +14,13 @@ export function wideTextEdits(syntax: Syntax): Edit[] {
     return replace(spanOf(node), ` /* @__PURE__ */ new RegExp(${JSON.stringify(node.pattern)}, "${node.flags}")`);
   });
   const raws = syntax.of("TaggedTemplateExpression").filter(({ node }) => textOf(node.tag, syntax) === "String.raw");
-  const parts = raws.flatMap(({ node }) => node.quasi.quasis).flatMap((part) =>
-    [...textOf(part, syntax).matchAll(/\\*[^\0-\x7f]+/g)].map(({ index, 0: text }) => {
-      const start = (part.start ?? 0) + index;
-      return replace({ start, end: start + text.length }, `\${${JSON.stringify(text)}}`);
-    }),
-  );
+  const parts = raws
+    .flatMap(({ node }) => node.quasi.quasis)
+    .flatMap((part) =>
+      [...textOf(part, syntax).matchAll(/\\*[^\0-\x7f]+/g)].map(({ index, 0: text }) => {
+        const start = (part.start ?? 0) + index;
+        return replace({ start, end: start + text.length }, `\${${JSON.stringify(text)}}`);
+      }),
+    );
   return [...patterns, ...parts];
 }

@@ -1,26 +1,14 @@
 // The files that ship beside the code, in the task root.
 
-import {
-  chmodSync,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve } from "node:path";
-import { attempt } from "../../../runtime/errors.js";
 import { UserError } from "../../user-error.js";
 import { filesUnder, isInside, upFrom, withSlashes } from "../folders.js";
+import { SHIPPED_LIST } from "../options.js";
+import { existsSync, glob, statSync } from "../reuse/disk.js";
 
 /** From a path in the task root, with forward slashes, to the file that goes there. */
 export type TaskFiles = Map<string, string>;
 
-/** Lists what a build copied, so that the next one removes those files and no others. */
-const SHIPPED_LIST = ".bunstrap-files";
 const RESERVED = ["bootstrap", "index.mjs", "function.zip", "layer.zip", "image.tar", "runtime.tar", SHIPPED_LIST];
 
 /**
@@ -80,42 +68,5 @@ function placeOf(source: string, from: string, to: string): string {
 function expand(pattern: string): string[] {
   const path = resolve(pattern);
   if (existsSync(path)) return statSync(path).isDirectory() ? filesUnder(path).map((name) => join(path, name)) : [path];
-  return [...new Bun.Glob(pattern).scanSync({ absolute: true, followSymlinks: true })].sort();
-}
-
-export function copyInto(folder: string, files: TaskFiles): void {
-  for (const [name, source] of files) {
-    if (join(folder, name) === source) continue;
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    copyFileSync(source, join(folder, name));
-    // Another tool may zip this folder, and Lambda reads it as another user.
-    chmodSync(join(folder, name), statSync(source).mode & 0o111 ? 0o755 : 0o644);
-  }
-}
-
-/** Copies `files` to the output folder, in place of those of the last build. */
-export function replaceShippedFiles(outdir: string, files: TaskFiles): void {
-  const list = join(outdir, SHIPPED_LIST);
-  const earlier = existsSync(list)
-    ? readFileSync(list, "utf8")
-        .split("\n")
-        .filter(Boolean)
-        .map((name) => join(outdir, name))
-    : [];
-  const sources = new Set(files.values());
-  const isInstalled = ([name, source]: [string, string]): boolean =>
-    name.startsWith("node_modules/") &&
-    !earlier.includes(join(outdir, name)) &&
-    attempt(() => !readFileSync(join(outdir, name)).equals(readFileSync(source)), false);
-  const [installed] = (existsSync(join(outdir, "package.json")) && [...files].find(isInstalled)) || [];
-  if (installed) throw new UserError(`The build would overwrite your own ${installed}. Choose another --outdir`);
-  for (const path of [...earlier.filter((path) => isInside(outdir, path) && !sources.has(path)), list]) {
-    rmSync(path, { force: true });
-    // Only an empty folder can be removed.
-    for (let folder = dirname(path); folder !== outdir; folder = dirname(folder))
-      attempt(() => rmdirSync(folder), undefined);
-  }
-  const added = [...files.keys()].filter((name) => !existsSync(join(outdir, name)));
-  copyInto(outdir, files);
-  if (added.length > 0) writeFileSync(list, added.join("\n"));
+  return glob(pattern);
 }

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import { attempt } from "../../../../runtime/errors.js";
-import { cached, cachedBytes } from "../../../cache.js";
+import { cachedBytes, cacheEntry } from "../../../cache.js";
 import { megabytes } from "../../../size.js";
 import { UserError } from "../../../user-error.js";
 import type { Progress } from "../../options.js";
@@ -68,7 +68,7 @@ function registrySource(name: string, progress: Progress): BaseSource {
 
   /** A tag moves with each security fix, so the registry is asked each time. */
   async function resolveTag(): Promise<Uint8Array> {
-    const last = Bun.file(join(await cached(`tag-${Bun.SHA256.hash(name, "hex")}`, async () => {}), "manifest"));
+    const last = Bun.file(join(cacheEntry(`tag-${Bun.SHA256.hash(name, "hex")}`), "manifest"));
     try {
       const bytes = await registry.manifest(version);
       await last.write(bytes);
