@@ -2,8 +2,8 @@
 // the version before by number may never have been live, or may be one that was rolled back.
 
 import { type AliasConfiguration, GetAliasCommand, UpdateAliasCommand } from "@aws-sdk/client-lambda";
-import { UserError } from "../user-error.js";
 import { ifExists, type Lambda } from "./aws.js";
+import { Overtaken } from "./journal.js";
 
 const RECORD = / ?\[bunstrap: earlier ([\d ]+)\]$/;
 const MAX_DESCRIPTION = 256;
@@ -27,7 +27,7 @@ export async function moveAliasFrom(
 ): Promise<void> {
   const alias = await readAlias(lambda, FunctionName, Name);
   if (alias?.FunctionVersion !== from)
-    throw new UserError(`Someone else moved the alias ${Name} meanwhile. Deploy again`);
+    throw new Overtaken(`Someone else moved the alias ${Name} meanwhile. Deploy again`);
   await moveAlias(
     lambda,
     FunctionName,

@@ -95,6 +95,15 @@ export function isTooLarge(error: unknown): boolean {
   return TOO_LARGE.test((error as Error).message);
 }
 
+export function isStale(error: unknown): boolean {
+  return (error as Error).name === "PreconditionFailedException";
+}
+
+/** Whether Lambda has surely not acted on a call, as the function was not as the call took it to be. */
+export function isRefusal(error: unknown): boolean {
+  return isStale(error) || isTooLarge(error) || (error as Error).name === "ResourceConflictException";
+}
+
 export function isRoleDelay(error: unknown): boolean {
   const { name, message } = error as Error;
   return (

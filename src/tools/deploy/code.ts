@@ -1,7 +1,7 @@
 // Builds a function, and says how its code gets to where Lambda can take it.
 
 import type { Architecture } from "@aws-sdk/client-lambda";
-import { build } from "../build/build.js";
+import { type Built, build } from "../build/build.js";
 import type { Target } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import type { Deployment, Upload } from "./deployment.js";
@@ -13,7 +13,7 @@ export interface Code {
   readonly upload: Upload;
   readonly architecture: Architecture;
   readonly host: Host;
-  readonly unzippedBytes: number;
+  readonly built: Built;
 }
 
 export async function buildCode(deployment: Deployment, current: Current | undefined): Promise<Code> {
@@ -23,7 +23,8 @@ export async function buildCode(deployment: Deployment, current: Current | undef
   const target: Target = prefersArm && !wanted.targetIsNamed ? "bun-linux-arm64" : wanted.build.target;
   const options = { ...wanted.build, target, zip: true, skipsRuntimeImage: true };
   const built = await build(options, progress);
-  const { archives, image, unzippedBytes, hasAddons } = built;
+  deployment.found.built = built;
+  const { archives, image, hasAddons } = built;
   // JavaScript runs on either, but addons are fetched for x64.
   const isArm = target === "node" ? prefersArm && !hasAddons : target === "bun-linux-arm64";
   if (prefersArm && !isArm && target === "node")
@@ -31,10 +32,10 @@ export async function buildCode(deployment: Deployment, current: Current | undef
   return {
     upload: image
       ? await (await import("./image-upload.js")).planImageUpload(deployment, image)
-      : new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array),
+      : new ZipUpload(deployment, wanted.name, archives["function.zip"] as Uint8Array, options.sharing),
     architecture: isArm ? "arm64" : "x86_64",
     host: await planHost(deployment, options, built),
-    unzippedBytes,
+    built,
   };
 }
 

@@ -13,6 +13,7 @@ export interface Resource {
   readonly PendingDeletionAt?: string;
   /** Of a version. */
   readonly ReleaseNotes?: string;
+  readonly ReleaseLifecycle?: object;
   /** Of an alias. */
   readonly RuntimeVersion?: string;
 }

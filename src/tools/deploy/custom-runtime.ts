@@ -146,7 +146,11 @@ export class Runtime {
     await this.#settled(`/aliases/${this.alias}`, "the alias", true);
     await this.#refresh();
     if (!move || this.version === RuntimeVersion) return;
-    await callRuntimes(this.#deployment.lambda, "PUT", `/${RUNTIME_NAME}/aliases/${this.alias}`, { RuntimeVersion });
+    // An update that leaves the alias's own lifecycle out removes it.
+    const path = `/aliases/${this.alias}`;
+    const [own, inherited] = [await this.#read(path), await this.#read("")].map((it) => it?.ReleaseLifecycle);
+    const ReleaseLifecycle = Bun.deepEquals(own, inherited) ? undefined : own;
+    await callRuntimes(this.#deployment.lambda, "PUT", `/${RUNTIME_NAME}${path}`, { RuntimeVersion, ReleaseLifecycle });
     await this.#refresh();
   }
 

@@ -1,6 +1,8 @@
 import type { FunctionCode } from "@aws-sdk/client-lambda";
+import type { Built } from "../build/build.js";
 import type { BuildOptions, Progress } from "../build/options.js";
 import type { Lambda } from "./aws.js";
+import type { Journal } from "./journal.js";
 
 /** What the user named. Whatever is undefined stays as it is on Lambda. */
 export interface Wanted {
@@ -35,16 +37,15 @@ export interface Wanted {
 export interface Step {
   readonly description: string;
   run(): Promise<unknown>;
-  /** Takes the change back, if it was made: the code that is running may not suit it. Resolves with false if there was nothing to undo. */
-  undo?(): Promise<unknown>;
-  /** For a step that puts new code in place, after which nothing is undone: whether it has. */
-  tookEffect?(): Promise<boolean>;
   /** It only prepares, and the function does not notice. */
   readonly prepares?: boolean;
-  /** For a step whose need shows only while the plan runs. */
-  isNeeded?(): boolean;
-  /** The function fails until it has run, so an interruption does not stop the plan before it. */
-  readonly isUrgent?: boolean;
+}
+
+/** A part of a plan that chooses each of its steps by what it then observes. */
+export interface Loop {
+  /** The steps that it would still take if all went well. */
+  left(): string[];
+  run(take: (step: Step) => Promise<void>): Promise<void>;
 }
 
 export interface Upload {
@@ -58,6 +59,7 @@ export interface Upload {
 }
 
 export interface Found {
+  built?: Built;
   roleArn?: string | undefined;
   arn?: string | undefined;
   url?: string | undefined;
@@ -83,6 +85,7 @@ export interface Deployment {
   readonly secrets: string[];
   /** What may surprise the user so much that a terminal asks first. */
   readonly concerns: string[];
+  readonly journal: Journal;
   /** Filled in as they become known. */
   readonly found: Found;
 }

@@ -104,7 +104,10 @@ export async function planUrl(deployment: Deployment, functionExists: boolean): 
     Bun.deepEquals(from, to) ? [] : [configure(to)];
   const startStreaming = stepIfDifferent(withStricterAuth, duringDeploy).map((step) => ({
     ...step,
-    undo: configure(withStricterAuth).run,
+    run() {
+      deployment.journal.reversals.push({ description: step.description, undo: configure(withStricterAuth).run });
+      return step.run();
+    },
   }));
   return {
     before: [...stepIfDifferent(old, withStricterAuth), ...(url === "public" ? [] : access), ...startStreaming],

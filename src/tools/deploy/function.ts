@@ -2,20 +2,22 @@
 
 import { CreateFunctionCommand, type FunctionCode, TagResourceCommand } from "@aws-sdk/client-lambda";
 import { ifExists } from "./aws.js";
+import type { Goal } from "./changes.js";
 import { buildCode, type Code } from "./code.js";
-import { snapStartSetting } from "./configuration.js";
-import type { Deployment, Step } from "./deployment.js";
+import type { Deployment, Loop, Step } from "./deployment.js";
 import { applyAndWait, type Current, settled } from "./function-state.js";
 import { planUrl } from "./function-url.js";
+import { checkUpdate, checkVariables } from "./limits.js";
 import { hasOurTag, OUR_TAGS, stackOf } from "./ownership.js";
 import { planPruning } from "./prune.js";
 import { planRelease } from "./release.js";
 import { planRole } from "./role.js";
+import { descriptionsOf } from "./run-steps.js";
+import { type Settings, stateOf } from "./state.js";
 import { warnOfLeftovers, warnOfTakeover } from "./surprises.js";
-import { type CodePlan, hasCode, planUpdate } from "./update.js";
-import { checkVariables } from "./variables.js";
+import { hasCode, Update } from "./update.js";
 
-export async function planFunction(deployment: Deployment): Promise<Step[]> {
+export async function planFunction(deployment: Deployment): Promise<(Step | Loop)[]> {
   const { wanted, lookUp, found } = deployment;
   checkVariables(wanted.env);
   const current = await lookUp(() => ifExists(settled(deployment)));
@@ -23,17 +25,16 @@ export async function planFunction(deployment: Deployment): Promise<Step[]> {
   deployment.secrets.push(...Object.values(current?.Environment?.Variables ?? {}));
   const role = await planRole(deployment, current?.Role);
   const code = await buildCode(deployment, current);
-  const { staging, steps, replacesCode } = current
+  const { staging, main, replacesCode } = current
     ? planUpdate(deployment, code, current)
     : planCreation(deployment, code, role.length > 0);
+  const changes = descriptionsOf([main]).length > 0;
   if (current) warnOfLeftovers(deployment, code.host, current);
-  if (current && steps.length > 0) warnOfTakeover(deployment, code.host, current, replacesCode);
-  const { keep, publish, move } = await planRelease(deployment, code.upload.sha256, current, steps.length > 0);
+  if (current && changes) warnOfTakeover(deployment, code.host, current, replacesCode);
+  const { keep, publish, move } = await planRelease(deployment, code.upload.sha256, current, changes);
   const url = await planUrl(deployment, current !== undefined);
   // The URL changes next to the step that its callers notice.
-  const live = wanted.alias
-    ? [...keep, ...steps, ...publish, ...asOne(url.before, move)]
-    : [...url.before, ...steps, ...publish];
+  const live = wanted.alias ? [...keep, main, ...publish, ...url.before, ...move] : [...url.before, main, ...publish];
   const needsTag = current && replacesCode && !hasOurTag(current) && !stackOf(current) && !current.tagsError;
   const tidying = [
     ...(needsTag ? [tagStep(deployment, current)] : []),
@@ -42,28 +43,47 @@ export async function planFunction(deployment: Deployment): Promise<Step[]> {
   return [...role, ...code.host.steps, ...staging, ...live, ...url.after, ...tidying];
 }
 
-/**
- * Joins a change of the URL's invoke mode with the move of the alias. If the move fails, the alias's old
- * code must get its old mode back, and `runSteps` undoes nothing once $LATEST has the new code.
- */
-function asOne(before: readonly Step[], [move]: readonly Step[]): readonly Step[] {
-  const streaming = before.find(({ undo }) => undo);
-  if (!move || !streaming) return move ? [...before, move] : before;
-  const run = async (): Promise<void> => {
-    try {
-      await streaming.run();
-      await move.run();
-    } catch (error) {
-      if (!(await move.tookEffect?.())) await streaming.undo?.();
-      throw error;
-    }
-  };
-  const description = `${streaming.description}. ${move.description}`;
-  return [...before.filter((step) => step !== streaming), { ...move, description, run }];
+interface CodePlan {
+  /** Uploads, which can take minutes and change nothing yet. */
+  readonly staging: Step[];
+  readonly main: Step | Loop;
+  readonly replacesCode: boolean;
 }
 
-function planCreation(deployment: Deployment, { upload, architecture, host }: Code, roleIsNew: boolean): CodePlan {
-  const { wanted, lambda, found, progress } = deployment;
+function snapStartSetting(isOn: boolean | undefined): Settings["SnapStart"] {
+  return isOn === undefined ? undefined : { ApplyOn: isOn ? "PublishedVersions" : "None" };
+}
+
+function planUpdate(deployment: Deployment, { upload, architecture, host, built }: Code, current: Current): CodePlan {
+  const { wanted, found } = deployment;
+  const { memory: MemorySize, timeout: Timeout, snapStart, env, unsetEnv } = wanted;
+  const goal = (): Goal => ({
+    ...{ env, unsetEnv, unzippedBytes: built.unzippedBytes },
+    code: { CodeSha256: upload.sha256, Architecture: architecture },
+    host: { kind: host.kind, ...host.settings() },
+    named: {
+      Role: found.roleArn,
+      MemorySize,
+      Timeout,
+      SnapStart: snapStartSetting(snapStart),
+      Handler: built.handlerSetting,
+    },
+  });
+  const update = new Update(deployment, goal, upload, current);
+  const { ahead } = update;
+  checkUpdate(deployment, current, ahead);
+  update.warnOfGap();
+  const replacesCode = ahead.some(({ of }) => of === "code");
+  const staging = replacesCode ? upload.steps(ahead.some(({ leavesGap }) => leavesGap)) : [];
+  return { staging, main: update, replacesCode };
+}
+
+function planCreation(
+  deployment: Deployment,
+  { upload, architecture, host, built }: Code,
+  roleIsNew: boolean,
+): CodePlan {
+  const { wanted, lambda, found, journal, progress } = deployment;
   const { name, defaults, memory = defaults.memory, timeout = defaults.timeout, env, snapStart } = wanted;
   const variables = Object.keys(env);
   const facts = [
@@ -74,11 +94,12 @@ function planCreation(deployment: Deployment, { upload, architecture, host }: Co
     `${upload.size} of code`,
     ...variables,
   ];
-  const send = (Code: FunctionCode, Tags?: Record<string, string>): Promise<{ FunctionArn?: string | undefined }> => {
+  const send = (Code: FunctionCode, Tags?: Record<string, string>): Promise<Current> => {
     const { layer, ...runtime } = host.settings();
     return lambda.send(
       new CreateFunctionCommand({
         ...{ FunctionName: name, Code, Tags, ...runtime },
+        Handler: built.handlerSetting ?? runtime.Handler,
         PackageType: host.kind === "image" ? "Image" : undefined,
         Architectures: [architecture],
         Role: found.roleArn,
@@ -97,15 +118,19 @@ function planCreation(deployment: Deployment, { upload, architecture, host }: Co
       return send(code);
     });
   const create = async (): Promise<void> => {
-    found.arn = (await upload.send(sendTagged)).FunctionArn;
+    const created = await upload.send(sendTagged);
+    [found.arn, journal.expected] = [created.FunctionArn, stateOf(created)];
   };
   const step: Step = {
     description: `Create the function ${name} (${facts.join(", ")})`,
-    run: () => applyAndWait(deployment, create),
-    tookEffect: () => hasCode(deployment, upload.sha256),
+    run: () =>
+      journal.goLive(
+        () => applyAndWait(deployment, create),
+        () => hasCode(deployment, upload),
+      ),
   };
   // Lambda refuses a new role for some seconds, and each try would send the zip again.
-  return { staging: upload.steps(roleIsNew), steps: [step], replacesCode: false };
+  return { staging: upload.steps(roleIsNew), main: step, replacesCode: false };
 }
 
 /** So that `deploy` and `delete` know it for ours from now on. That is not worth failing a deploy for. */

@@ -20,10 +20,6 @@ export function defaultLayerName({ target }: Pick<BuildOptions, "target">): stri
   return `bunstrap-${architectureOf(target)}`;
 }
 
-export function isOurLayer(arn: string): boolean {
-  return /:layer:bunstrap-(x64|arm64):\d+$/.test(arn);
-}
-
 /** For `--layer`: publishes a version, unless the latest one is the same. */
 export async function planLayer(deployment: Deployment): Promise<Step[]> {
   const { wanted, found, progress } = deployment;

@@ -1,8 +1,8 @@
 // Whose a function is. Our names are those that other tools give too, so a name proves nothing.
 
 import type { Current } from "./function-state.js";
-import { isOurLayer } from "./layer.js";
 import { defaultRoleName } from "./role.js";
+import { isOurLayer } from "./state.js";
 
 /** The tag of a function, a repository or a runtime that `deploy` made. */
 export const MADE_BY = { Key: "made-by", Value: "bunstrap deploy" } as const;

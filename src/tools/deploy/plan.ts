@@ -5,8 +5,9 @@ import { UserError } from "../user-error.js";
 import { explain, Lambda } from "./aws.js";
 import type { Deployment, Found, Wanted } from "./deployment.js";
 import { planFunction } from "./function.js";
+import { Journal } from "./journal.js";
 import { planLayer } from "./layer.js";
-import { isNeeded, runSteps } from "./run-steps.js";
+import { descriptionsOf, runSteps } from "./run-steps.js";
 
 export interface Deployed extends Readonly<Found> {
   /** What was done. */
@@ -55,22 +56,22 @@ export async function planDeploy(wanted: Wanted, dryRun: boolean, progress: Prog
     lookUp,
     secrets,
     concerns: [],
+    journal: new Journal(),
     found: {},
   };
   progress.step(`Looking up ${wanted.name}`);
   const steps = await PLANNERS[wanted.subject](deployment).catch((error: unknown) => {
     throw explain(error, secrets);
   });
-  const result = (): Deployed => ({
-    ...deployment.found,
-    steps: steps.filter(isNeeded).map(({ description }) => description),
-  });
   return {
     wanted,
-    steps: result().steps,
+    steps: descriptionsOf(steps),
     concerns: deployment.concerns,
     isNew: deployment.found.arn === undefined,
     found: deployment.found,
-    run: (signal, graceMs) => runSteps(steps, { name: wanted.name, progress, secrets, signal, graceMs }).then(result),
+    async run(signal, graceMs) {
+      const done = await runSteps(steps, deployment, { signal, graceMs });
+      return { ...deployment.found, steps: done };
+    },
   };
 }

@@ -9,9 +9,11 @@ import {
 } from "@aws-sdk/client-lambda";
 import { UserError } from "../user-error.js";
 import { moveAliasFrom, readAlias } from "./alias.js";
-import { ifExists, type Lambda, patiently } from "./aws.js";
+import { ifExists, isStale, type Lambda, patiently } from "./aws.js";
 import type { Deployment, Step } from "./deployment.js";
 import { type Current, failureOf, settled } from "./function-state.js";
+import { Overtaken } from "./journal.js";
+import { observe } from "./update.js";
 
 const LATEST_PUBLISHED = "$LATEST.PUBLISHED";
 /** The fields in which a version differs from the $LATEST that it was published from. */
@@ -90,8 +92,11 @@ async function planAlias(
       served || keepsOld
         ? `Move the alias ${Name} from ${from} to the new one${isSplit ? ", and end its split of traffic" : ""}`
         : `Create the alias ${Name} for it`,
-    run: () => pointTo(found.version),
-    tookEffect: async () => (await readAlias(lambda, FunctionName, Name))?.FunctionVersion === found.version,
+    run: () =>
+      deployment.journal.goLive(
+        () => pointTo(found.version),
+        async () => (await readAlias(lambda, FunctionName, Name))?.FunctionVersion === found.version,
+      ),
   };
   return { keep, publish: [publishStep(deployment, sha256, true)], move: [move] };
 }
@@ -126,7 +131,7 @@ function publishStep(deployment: Deployment, sha256: string, isNumbered: boolean
   return { description: isNumbered ? "Publish a version" : `Publish to ${LATEST_PUBLISHED}`, run };
 }
 
-/** With the hash, Lambda refuses to publish code that someone else has put there meanwhile. */
+/** With the revision, Lambda refuses to publish what someone else has put there meanwhile. */
 async function publishVersion(
   deployment: Deployment,
   CodeSha256: string | undefined,
@@ -136,12 +141,13 @@ async function publishVersion(
   const input = {
     FunctionName: wanted.name,
     CodeSha256,
+    RevisionId: (await observe(deployment)).RevisionId,
     PublishTo: isNumbered ? undefined : ("LATEST_PUBLISHED" as const),
   };
   const { Version = LATEST_PUBLISHED } = await patiently(
     () => lambda.send(new PublishVersionCommand(input)),
     progress.step,
-  );
+  ).catch((error: unknown) => Promise.reject(isStale(error) ? new Overtaken() : error));
   const failure = failureOf(await settled(deployment, Version));
   if (!failure) return Version;
   throw new UserError(

@@ -18,10 +18,11 @@ import {
 import { briefly, explained, ifExists, Lambda } from "./aws.js";
 import { type Current, listFunctions, readFunction } from "./function-state.js";
 import { repositoryName } from "./image-upload.js";
-import { FOR_SHARING, isOurLayer } from "./layer.js";
+import { FOR_SHARING } from "./layer.js";
 import { isOurs, MADE_BY, stackOf } from "./ownership.js";
 import { findRepository } from "./repository.js";
 import { defaultRoleName, LOG_POLICY, readRole, regionOfRole } from "./role.js";
+import { isOurLayer } from "./state.js";
 
 export interface Removal {
   readonly what: string;

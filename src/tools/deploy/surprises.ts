@@ -1,11 +1,11 @@
 // What a deploy would do, or leave, that its user may not expect.
 
+import advice from "../advice.cjs";
 import type { Deployment } from "./deployment.js";
 import type { Current } from "./function-state.js";
-import { type Host, hostOf } from "./host.js";
+import type { Host } from "./host.js";
 import { isOurs, stackOf } from "./ownership.js";
-
-const WRAPPER = "AWS_LAMBDA_EXEC_WRAPPER";
+import { hostOf, stateOf } from "./state.js";
 
 /** For a deploy that changes an existing function. */
 export function warnOfTakeover(
@@ -19,7 +19,7 @@ export function warnOfTakeover(
     concerns.push(`${name} belongs to the CloudFormation stack ${stack}, whose next deploy may undo this one or fail`);
   if (!replacesCode || (isOurs(current) && !stack)) return;
   const { Runtime } = host.settings();
-  if (hostOf(current) === "managed" && Runtime !== current.Runtime)
+  if (hostOf(stateOf(current)) === "managed" && Runtime !== current.Runtime)
     concerns.push(`${name} runs on ${current.Runtime}, and this replaces that runtime and its code`);
   else if (current.tagsError)
     progress.warn(`Cannot tell whether a stack owns ${name}, as reading its tags needs lambda:ListTags`);
@@ -39,10 +39,10 @@ export function warnOfLeftovers(
   if (kept.length > 0)
     progress.note?.(`${name} keeps variables that the settings lack: ${kept.join(", ")}. --unset-env removes one`);
   if (host.kind === "managed") return;
-  if (kept.includes(WRAPPER) || Object.hasOwn(env, WRAPPER))
-    progress.warn(
-      `${name} has ${WRAPPER}, which only AWS's own runtimes run. What it starts, such as a tracer, stops working: see docs/tracing.md`,
-    );
+  for (const [variable, value] of Object.entries({ ...Environment?.Variables, ...env })) {
+    const problem = !unsetEnv.includes(variable) && advice.onVariable(variable, value);
+    if (problem) progress.warn(`${name} ${problem}`);
+  }
   const adapter = Layers.find(({ Arn = "" }) => Arn.includes(":layer:LambdaAdapterLayer"));
   if (adapter)
     progress.warn(

@@ -1,132 +1,162 @@
-// Changes what differs in an existing function, in an order that keeps it serving where there is one.
+// Brings an existing function to its goal: look, choose the next change, send it, and look again.
+// Each change names the revision that it was chosen for, so Lambda refuses it if anyone else was quicker.
 
-import { UpdateFunctionCodeCommand } from "@aws-sdk/client-lambda";
-import { ifExists, isTooLarge } from "./aws.js";
-import type { Code } from "./code.js";
-import {
-  type Change,
-  combined,
-  hostChange,
-  namedChange,
-  OFF_THE_RUNTIME,
-  removedVariables,
-  updater,
-} from "./configuration.js";
-import type { Deployment, Step } from "./deployment.js";
+import { UpdateFunctionCodeCommand, UpdateFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
+import { ifExists, isRefusal, isStale, isTooLarge } from "./aws.js";
+import { type Change, changesAhead, type Goal, type Learned } from "./changes.js";
+import type { Deployment, Loop, Step, Upload } from "./deployment.js";
 import { applyAndWait, type Current, failureOf, settled } from "./function-state.js";
-import { hostOf, type Order, orderOfChange } from "./host.js";
+import { Overtaken } from "./journal.js";
+import { type Settings, type State, stateOf } from "./state.js";
 
-export interface CodePlan {
-  /** Uploads, which can take minutes and change nothing yet. */
-  readonly staging: Step[];
-  readonly steps: Step[];
-  readonly replacesCode: boolean;
-}
+/** Far more than any goal takes. Only a function that never stops changing needs them all. */
+const MOST_TURNS = 16;
+/** The code, and what must suit it. */
+const OF_THE_CODE = ["CodeSha256", "Architecture", "Runtime", "RuntimeConfig", "Handler", "Layers"] as const;
 
-/** The parts of a change of host, before they are put in order. */
-interface Parts {
-  readonly named: Change;
-  readonly host: Change;
-  readonly code: Step;
-  readonly set: (change: Change) => Step[];
-  readonly warnOfGap: () => void;
-}
+export class Update implements Loop {
+  readonly #deployment: Deployment;
+  /** Some of it is known only once the earlier steps have run. */
+  readonly #goal: () => Goal;
+  readonly #upload: Upload;
+  #learned: Learned;
 
-export function planUpdate(deployment: Deployment, code: Code, current: Current): CodePlan {
-  const { wanted, progress } = deployment;
-  const { upload, architecture } = code;
-  const update = updater(deployment, current);
-  const set = (change: Change): Step[] => update("Set", change);
-  const [named, host] = [namedChange(deployment, current), hostChange(deployment, code.host, current)];
-  const removals = update("Remove", removedVariables(deployment, current));
-  const keepsArchitecture = (current.Architectures?.[0] ?? "x86_64") === architecture;
-  // After a failed update, the hash may be that of code that never ran.
-  if (current.CodeSha256 === upload.sha256 && keepsArchitecture && !failureOf(current))
-    return { staging: [], steps: [...set(combined(host, named)), ...removals], replacesCode: false };
+  constructor(deployment: Deployment, goal: () => Goal, upload: Upload, current: Current) {
+    [this.#deployment, this.#goal, this.#upload] = [deployment, goal, upload];
+    this.#learned = { doubtsCode: failureOf(current) !== undefined, lacksRoom: false };
+    deployment.journal.expected = stateOf(current);
+  }
 
-  const replace = codeStep(deployment, code, current);
-  if (host.what.length === 0)
-    return { staging: upload.steps(false), steps: [...set(named), replace, ...removals], replacesCode: true };
+  get ahead(): ReturnType<typeof changesAhead> {
+    return changesAhead(this.#deployment.journal.expected as State, this.#goal(), this.#learned);
+  }
 
-  const warnOfGap = (): void => {
-    if (!wanted.alias)
-      progress.warn(
-        `${wanted.name} changes its runtime, and may fail for the seconds between two updates. Serve live traffic from an --alias`,
+  left(): string[] {
+    return this.ahead.map((change) => this.#describe(change));
+  }
+
+  async run(take: (step: Step) => Promise<void>): Promise<void> {
+    for (let turn = 0; this.ahead.length > 0; turn++) {
+      if (turn === MOST_TURNS) throw new Overtaken();
+      const now = await observe(
+        this.#deployment,
+        this.ahead.map(({ after }) => after),
       );
-  };
-  const { first, hasGap } = orderOfChange(hostOf(current), code.host.kind, code.unzippedBytes, keepsArchitecture);
-  if (hasGap) warnOfGap();
-  const steps = ORDERS[first]({ named, host, code: replace, set, warnOfGap });
-  return { staging: upload.steps(hasGap), steps: [...steps, ...removals], replacesCode: true };
+      const [change] = this.ahead;
+      if (!change) break;
+      const run = (): Promise<void> => this.#send(change, now);
+      await take({ description: this.#describe(change), run }).catch((error: unknown) => {
+        if (isStale(error) && this.#deployment.journal.sent.size === 0) throw new Overtaken();
+        if (isStale(error)) return;
+        if (!isTooLarge(error) || this.#learned.lacksRoom) throw error;
+        this.#learned = { ...this.#learned, lacksRoom: true };
+        if (Bun.deepEquals(this.ahead[0], change)) throw error;
+        this.warnOfGap();
+      });
+    }
+    this.#deployment.journal.isBroken = false;
+  }
+
+  warnOfGap(): void {
+    const { wanted, progress } = this.#deployment;
+    if (!wanted.alias && this.ahead.some(({ leavesGap }) => leavesGap))
+      progress.warn(
+        `${wanted.name} changes its runtime or handler, and may fail for the seconds between two updates. Serve live traffic from an --alias`,
+      );
+  }
+
+  #describe(change: Change): string {
+    if (change.of === "settings") return change.description;
+    return `Update the code of ${this.#deployment.wanted.name} (${change.to.Architecture}, ${this.#upload.size})`;
+  }
+
+  async #send(change: Change, now: Current): Promise<void> {
+    const { journal, lambda, wanted } = this.#deployment;
+    if (change.of === "settings") {
+      await setReversibly(this.#deployment, change.to, change.description, now);
+      journal.isBroken = false;
+      return;
+    }
+    const { RevisionId, SourceKMSKeyArn } = now;
+    const input = { FunctionName: wanted.name, Architectures: [change.to.Architecture], RevisionId, SourceKMSKeyArn };
+    const send = (): Promise<unknown> =>
+      this.#upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source })));
+    try {
+      await journal.goLive(
+        () => applyAndWait(this.#deployment, send),
+        () => hasCode(this.#deployment, this.#upload),
+      );
+    } finally {
+      if (journal.code === "new") {
+        noteSent(this.#deployment, change.to);
+        journal.isBroken = change.leavesGap;
+        this.#learned = { ...this.#learned, doubtsCode: false };
+      }
+    }
+  }
 }
 
-const ORDERS: Record<Order["first"], (parts: Parts) => Step[]> = {
-  host: hostFirst,
-  code: codeFirst,
-  architecture: ({ named, host, code, set }) => [
-    ...set(named),
-    code,
-    ...set(host).map((step) => ({ ...step, isUrgent: true })),
-  ],
-  "leave the runtime": (parts) => ORDERS.architecture({ ...parts, named: combined(OFF_THE_RUNTIME, parts.named) }),
-};
-
-/**
- * Normally: settings and host together, then code. Only Lambda knows whether the old code fits beside a new layer.
- * If it says no: settings, code, host.
- */
-function hostFirst({ named, host, code, set, warnOfGap }: Parts): Step[] {
-  const [both, hostAlone] = [...set(combined(host, named)), ...set(host)] as [Step, Step];
-  let isPutOff = false;
-  const tryBoth = (): Promise<unknown> =>
-    both.run().catch((error: unknown) => {
-      if (!isTooLarge(error)) throw error;
-      isPutOff = true;
-      warnOfGap();
-    });
-  const isNeeded = (): boolean => isPutOff;
-  return [
-    { ...both, run: tryBoth, isNeeded: () => !isPutOff },
-    ...set(named).map((step) => ({ ...step, isNeeded })),
-    code,
-    { ...hostAlone, isNeeded, isUrgent: true },
-  ];
-}
-
-/** Normally: settings, code, host. If Lambda says that the new code does not fit beside the old layer: settings, host, code. */
-function codeFirst({ named, host, code, set, warnOfGap }: Parts): Step[] {
-  const [hostAlone] = set(host) as [Step];
-  let isBroughtForward = false;
-  const tryCode = (): Promise<unknown> =>
-    code.run().catch((error: unknown) => {
-      if (!isTooLarge(error)) throw error;
-      isBroughtForward = true;
-      warnOfGap();
-    });
-  const isNeeded = (): boolean => isBroughtForward;
-  const otherwise = (): boolean => !isBroughtForward;
-  return [
-    ...set(named),
-    { ...code, run: tryCode, isNeeded: otherwise },
-    { ...hostAlone, isNeeded },
-    { ...code, isNeeded },
-    { ...hostAlone, isNeeded: otherwise },
-  ];
-}
-
-function codeStep(deployment: Deployment, { upload, architecture }: Code, { SourceKMSKeyArn }: Current): Step {
-  const { wanted, lambda } = deployment;
-  const input = { FunctionName: wanted.name, Architectures: [architecture], SourceKMSKeyArn };
-  const send = (): Promise<unknown> =>
-    upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source })));
-  return {
-    description: `Update the code of ${wanted.name} (${architecture}, ${upload.size})`,
-    run: () => applyAndWait(deployment, send),
-    tookEffect: () => hasCode(deployment, upload.sha256),
-  };
-}
-
-export async function hasCode(deployment: Deployment, sha256: string): Promise<boolean> {
+export async function hasCode(deployment: Deployment, { sha256 }: Upload): Promise<boolean> {
   const now = await ifExists(settled(deployment));
   return now?.CodeSha256 === sha256 && !failureOf(now);
+}
+
+function noteSent({ journal }: Deployment, parts: Partial<State>): void {
+  journal.expected = { ...(journal.expected as State), ...parts };
+  for (const key of Object.keys(parts)) journal.sent.add(key as keyof State);
+}
+
+/**
+ * The function, unless someone else has changed what matters to this deploy. A change toward one of the `planned` states
+ * does not. Once this deploy has begun, it goes on past a change to anything else, as stopping could leave the function broken.
+ */
+export async function observe(deployment: Deployment, planned: readonly State[] = []): Promise<Current> {
+  const { journal } = deployment;
+  const now = await settled(deployment);
+  const [state, expected = state] = [stateOf(now), journal.expected];
+  const keys = Object.keys(state) as (keyof State)[];
+  const willChange = (key: keyof State): boolean => planned.some((it) => !Bun.deepEquals(it[key], expected[key]));
+  const guarded = journal.sent.size === 0 ? keys : [...OF_THE_CODE, ...journal.sent, ...keys.filter(willChange)];
+  if (guarded.some((key) => ![expected, ...planned].some((it) => Bun.deepEquals(it[key], state[key]))))
+    throw new Overtaken();
+  // Another deploy of the same code was quicker.
+  if (state.CodeSha256 !== expected.CodeSha256) journal.noteLive();
+  journal.expected = state;
+  return now;
+}
+
+async function setReversibly(
+  deployment: Deployment,
+  settings: Settings,
+  description: string,
+  now: Current,
+): Promise<void> {
+  const { journal, lambda, wanted } = deployment;
+  const set = (some: Settings, { RevisionId }: Current): Promise<void> =>
+    applyAndWait(deployment, () =>
+      lambda.send(new UpdateFunctionConfigurationCommand({ FunctionName: wanted.name, RevisionId, ...some })),
+    );
+  const before = stateOf(now);
+  const earlier: Settings = Object.fromEntries(Object.keys(settings).map((key) => [key, before[key as keyof State]]));
+
+  async function undo(): Promise<boolean> {
+    const latest = await settled(deployment);
+    const state = stateOf(latest);
+    const has = (some: Settings): boolean => Bun.deepEquals({ ...state, ...some }, state);
+    if (has(earlier)) return false;
+    // An update of the code that has failed may have left its hash.
+    const hasOtherCode = state.CodeSha256 !== before.CodeSha256 && !failureOf(latest);
+    if (hasOtherCode || !has(settings)) throw new Overtaken();
+    await set(earlier, latest);
+    return true;
+  }
+
+  try {
+    await set(settings, now);
+  } catch (error) {
+    if (!isRefusal(error) && journal.code === "earlier") journal.reversals.push({ description, undo });
+    throw error;
+  }
+  noteSent(deployment, settings);
+  if (journal.code === "earlier") journal.reversals.push({ description, undo });
 }

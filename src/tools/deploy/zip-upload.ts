@@ -2,6 +2,8 @@
 
 import type { FunctionCode } from "@aws-sdk/client-lambda";
 import { DIRECT_UPLOAD_LIMIT } from "../build/artifacts/zip.js";
+import type { Sharing } from "../build/options.js";
+import { once } from "../build/reuse/sharing.js";
 import { megabytes } from "../size.js";
 import { isRoleDelay } from "./aws.js";
 import type { Deployment, Step } from "./deployment.js";
@@ -9,18 +11,23 @@ import type { Deployment, Step } from "./deployment.js";
 /** Below this size, sending a zip again is quicker than going through S3. */
 const QUICK_BYTES = 10 * 2 ** 20;
 
+const hashes = new WeakMap<Uint8Array, string>();
+
 export class ZipUpload {
   readonly sha256: string;
   readonly size: string;
   readonly #deployment: Deployment;
   readonly #name: string;
   readonly #zip: Uint8Array;
+  readonly #sharing: Sharing | undefined;
   #source: FunctionCode;
   /** Whether going through S3 would help, and has not been tried. */
   #mayStage: boolean;
 
-  constructor(deployment: Deployment, name: string, zip: Uint8Array) {
-    this.sha256 = Bun.SHA256.hash(zip, "base64");
+  constructor(deployment: Deployment, name: string, zip: Uint8Array, sharing?: Sharing) {
+    this.sha256 = hashes.get(zip) ?? Bun.SHA256.hash(zip, "base64");
+    hashes.set(zip, this.sha256);
+    this.#sharing = sharing;
     this.size = megabytes(zip.length);
     this.#deployment = deployment;
     this.#name = name;
@@ -32,8 +39,8 @@ export class ZipUpload {
   steps(ahead: boolean): Step[] {
     const { bucket } = this.#deployment.wanted;
     const must = bucket !== undefined || this.#zip.length > DIRECT_UPLOAD_LIMIT;
-    if (!must && !(ahead && this.#mayStage)) return [];
-    const description = `Upload the zip of ${this.#name} to ${bucket ? `the S3 bucket ${bucket}` : "bunstrap's S3 bucket, creating it if needed"}`;
+    if (!must && !((ahead || this.#sharing) && this.#mayStage)) return [];
+    const description = `Upload the zip of ${this.#name} to ${bucket ? `the S3 bucket ${bucket}` : "bunstrap's S3 bucket, creating it if needed"}${this.#sharing ? ", once for all that share it" : ""}`;
     return [{ description, prepares: true, run: () => (must ? this.#stage() : this.#stageIfAllowed()) }];
   }
 
@@ -50,9 +57,12 @@ export class ZipUpload {
 
   async #stage(): Promise<void> {
     this.#mayStage = false;
-    const S3Key = `bunstrap/${this.#name}/${Buffer.from(this.sha256, "base64").toString("hex")}.zip`;
-    const { putInBucket } = await import("./bucket.js");
-    this.#source = { S3Bucket: await putInBucket(this.#deployment, S3Key, this.#zip), S3Key };
+    const { region, bucket } = this.#deployment.wanted;
+    this.#source = await once(this.#sharing, `upload ${[this.sha256, region, bucket]}`, async () => {
+      const S3Key = `bunstrap/${this.#name}/${Buffer.from(this.sha256, "base64").toString("hex")}.zip`;
+      const { putInBucket } = await import("./bucket.js");
+      return { S3Bucket: await putInBucket(this.#deployment, S3Key, this.#zip), S3Key };
+    });
   }
 
   /** A zip that fits a direct upload must not need permissions for S3. */

@@ -1,7 +1,11 @@
-// Lambda's rules for variables. They are checked here, because its own refusals quote the values.
+// Lambda's limits. They are checked here, because its own refusals quote secrets, or come in the middle of a deploy.
 
 import { UserError } from "../user-error.js";
+import type { Change } from "./changes.js";
+import type { Deployment } from "./deployment.js";
+import type { Current } from "./function-state.js";
 
+const MAX_LAYERS = 5;
 const MAX_BYTES = 4096;
 const RESERVED = new RegExp(
   `^(${[
@@ -27,5 +31,24 @@ export function checkVariables(variables: Readonly<Record<string, string>>): voi
     throw new UserError(
       `The variables take ${bytes} bytes, and Lambda allows ${MAX_BYTES}. Move some to bunstrap/secrets`,
     );
+  }
+}
+
+export function checkUpdate(
+  { wanted: { name, env, unsetEnv } }: Deployment,
+  current: Current,
+  ahead: readonly Change[],
+): void {
+  const unreadable = current.Environment?.Error;
+  if (unreadable && Object.keys(env).length + unsetEnv.length > 0)
+    throw new UserError(
+      `Cannot read the function's variables (${unreadable.ErrorCode}), so setting one would erase the others. Get access to their KMS key`,
+    );
+  for (const { Layers = [], Environment } of ahead.flatMap((it) => (it.of === "settings" ? it.to : []))) {
+    if (Layers.length > MAX_LAYERS)
+      throw new UserError(
+        `${name} has ${MAX_LAYERS} layers, which is Lambda's limit. Remove one, or use another --package`,
+      );
+    if (Object.keys(env).length > 0) checkVariables(Environment?.Variables ?? {});
   }
 }
