@@ -2,7 +2,7 @@
 
 import { mean, percentile } from "../src/tools/compare/statistics.js";
 import { lambdaVariables } from "../src/tools/emulator/lambda-variables.js";
-import { residentMB } from "../src/tools/emulator/resident-memory.js";
+import { residentMB } from "../src/tools/emulator/usage.js";
 import { accept, close, cpuUs, firstReadable, listenOnLoopback, read, writeAll } from "./libc.js";
 
 export interface Program {

@@ -52,7 +52,11 @@ export function targetTable(results: Results): string {
     ["Cached start to `--no-pack`: echo", ratio("echo", "startMs", "bunstrap", "bunstrap --no-pack"), 1.1],
     ["Cached start to `--no-pack`: hono", ratio("hono", "startMs", "bunstrap", "bunstrap --no-pack"), 1.1],
     ["Cached start, `shared` to `single`: hello", ratio("hello", "startMs", "bunstrap shared", "bunstrap"), 1.05],
-    ["Cold storage, `--native` to the default: hello", ratio("hello", "coldStorageMs", "bunstrap --native", "bunstrap"), 1],
+    [
+      "Cold storage, `--native` to the default: hello",
+      ratio("hello", "coldStorageMs", "bunstrap --native", "bunstrap"),
+      1,
+    ],
     ["CPU of the first 100 calls to Node: median", young("bunstrap"), 0.9],
     ["The same with `--native`", young("bunstrap --native"), 0.45],
     ["Cached start to Node: dynamo", ratio("dynamo", "startMs"), 0.4],

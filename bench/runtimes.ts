@@ -47,7 +47,14 @@ const plainBun: Builder = async ({ handler = "" }, outdir) => {
 
 const node: Builder = async ({ handler = "" }, outdir) => {
   const entrypoints = [join(PACKAGE_ROOT, handler)];
-  await Bun.build({ entrypoints, outdir, naming: "index.mjs", target: "node", minify: true, define: { "process.env.NODE_ENV": '"production"' } });
+  await Bun.build({
+    entrypoints,
+    outdir,
+    naming: "index.mjs",
+    target: "node",
+    minify: true,
+    define: { "process.env.NODE_ENV": '"production"' },
+  });
   return peerCommand();
 };
 

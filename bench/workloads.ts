@@ -60,11 +60,21 @@ async function api(): Promise<Workload> {
 
 /** These compute, so the JIT is busy through their first calls. */
 function computing(name: string, event: object, reply: number): Workload {
-  return { ...realWork(name, event, String(reply), 400), callsOut: false, timesStart: false, env: { NODE_ENV: "production" } };
+  return {
+    ...realWork(name, event, String(reply), 400),
+    callsOut: false,
+    timesStart: false,
+    env: { NODE_ENV: "production" },
+  };
 }
 
 const orders = (length: number): { id: number; email: string; tags: string[]; state: string }[] =>
-  Array.from({ length }, (_, id) => ({ id, email: `user${id}@example.com`, tags: ["a", "b"], state: id % 2 ? "open" : "paid" }));
+  Array.from({ length }, (_, id) => ({
+    id,
+    email: `user${id}@example.com`,
+    tags: ["a", "b"],
+    state: id % 2 ? "open" : "paid",
+  }));
 
 export const WORKLOADS: readonly Workload[] = [
   { ...SMALL, name: "echo", entry: ECHO, handler: ECHO },

@@ -1,6 +1,6 @@
 import assert from "node:assert";
 import { median } from "../../src/tools/compare/statistics.js";
-import { residentMB } from "../../src/tools/emulator/resident-memory.js";
+import { residentMB } from "../../src/tools/emulator/usage.js";
 
 const SAMPLES = 200;
 const ALLOWED_GROWTH = 0.1;

@@ -14,7 +14,7 @@ withNode("a definition is timed on both sides with its saved events, and says wh
   expect([code, stderr]).toEqual([0, expect.stringContaining("Your handler really runs")]);
   for (const row of ["Start", "First call", "Warm call", "Peak memory"])
     expect(stdout).toMatch(new RegExp(`^${row}( +[\\d.]+ (ms|MB) ±[\\d.]+){2} +too few rounds`, "m"));
-  expect(stdout).toMatch(/Node [\d.]+: +one minified bundle\nbunstrap: +the executable[\s\S]*Every reply is the same/);
+  expect(stdout).toMatch(/Node [\d.]+: +one bundle\nbunstrap: +the executable[\s\S]*Every reply is the same/);
 });
 
 withNode(
@@ -28,7 +28,7 @@ withNode(
     });
     expect(code).toBe(1);
     expect(stdout).toEndWith(
-      'as they are: 1 of 2.\n\ntest-events/engine.json\n  body.bun\n    Node:      "undefined"\n    bunstrap:  "object"\n',
+      'Differences from Node: 1.\n\ntest-events/engine.json\n  body.bun\n    Node:      "undefined"\n    bunstrap:  "object"\n',
     );
   },
 );

@@ -1,6 +1,7 @@
 // What `compare` takes and what it finds, here or on Lambda.
 
 import type { Difference } from "./differences.js";
+import type { Range } from "./download.js";
 
 export interface NamedEvent {
   readonly name: string;
@@ -11,6 +12,7 @@ export interface NamedEvent {
 export type Figures = Readonly<Record<string, number>>;
 
 export const MEMORY = "Peak memory";
+export const COLD = "Both: a cold call";
 
 export interface Side {
   readonly title: string;
@@ -20,6 +22,8 @@ export interface Side {
   readonly rounds: readonly (Figures | undefined)[];
   /** The error of each timed call that failed. */
   readonly failures: readonly string[];
+  /** Estimated, for a side that ran here. */
+  readonly download?: Range | undefined;
 }
 
 export interface Finding {
@@ -27,6 +31,14 @@ export interface Finding {
   readonly subject: string;
   /** Node's is on the left. */
   readonly differences: readonly Difference[];
+  /** Those that are only each engine's own words for an error. */
+  readonly wordings?: readonly Difference[];
+  /** Node's, if the subject is an event. */
+  readonly reply?: unknown;
+  /** A reply that only Node's first call could give. */
+  readonly uncompared?: { readonly reply: unknown } | undefined;
+  /** The end of what bunstrap's side logged, if it failed where Node did not. */
+  readonly log?: readonly string[] | undefined;
 }
 
 export interface Comparison {
@@ -38,13 +50,14 @@ export interface Comparison {
 }
 
 /** A failure is quick, so one side's must not pass for speed. */
-export function failuresOfOneSide(node: Side, ours: Side): Finding[] {
+export function failuresOfOneSide(node: Side, ours: Side, log?: readonly string[]): Finding[] {
   if (node.failures.length > 0 === ours.failures.length > 0) return [];
   const describe = ({ failures }: Side): string =>
     failures.length > 0 ? `${failures.length}, such as ${failures[0]}` : "none";
   return [
     {
       subject: `The timed calls of ${ours.title}`,
+      log,
       differences: [{ path: "failures", left: describe(node), right: describe(ours) }],
     },
   ];

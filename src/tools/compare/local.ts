@@ -2,9 +2,11 @@
 
 import type { BuildOptions, Progress } from "../build/options.js";
 import { Sandbox, type SandboxOptions } from "../emulator/sandbox.js";
+import { cpuMs } from "../emulator/usage.js";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
 import {
+  COLD,
   type Comparison,
   type Figures,
   type Finding,
@@ -13,12 +15,14 @@ import {
   type NamedEvent,
   type Side,
 } from "./comparison.js";
+import { findingOf, hasFailed } from "./findings.js";
 import { type Candidate, nodePrograms, ourProgram, type Program } from "./programs.js";
-import { differencesFromNode, readReply } from "./replies.js";
+import { readReply } from "./replies.js";
 import { median } from "./statistics.js";
 
 export interface LocalTrial {
-  readonly build: BuildOptions;
+  /** The default build, and perhaps a native one. */
+  readonly builds: readonly [BuildOptions, ...BuildOptions[]];
   readonly events: readonly NamedEvent[];
   readonly sandbox: Pick<SandboxOptions, "env" | "name" | "memoryMB" | "timeoutMs">;
   readonly node: string | undefined;
@@ -35,46 +39,63 @@ interface Run {
   /** One for each call, the warm ones too. */
   readonly errors: readonly (string | undefined)[];
   readonly initError: string | undefined;
+  /** Its last lines. */
+  readonly log: readonly string[];
 }
 
 const WARM = "Warm call";
 const ROUNDS = { least: 7, most: 15, withinMs: 5000 };
-const WARM_CALLS = { least: 3, most: 30, withinMs: 200 };
+const CALLS = { least: 3, most: 100, withinMs: 2000 };
+const LOG_LINES = 20;
 /** A difference must outlast this many runs of Node, in case it is a choice that Node too makes at random. */
 const RUNS_FOR_A_DIFFERENCE = 10;
+const RUNS_FOR_A_FIRST_CALL = 6;
 
 /** How often the handler can run at most. Before the rounds, each program is tried, and Node perhaps many times. */
-export function mostCalls(events: number, rounds = ROUNDS.most): number {
-  return 2 * rounds * (events + WARM_CALLS.most) + 2 * RUNS_FOR_A_DIFFERENCE * (events + 1);
+export function mostCalls(events: number, sides: number, rounds = ROUNDS.most): number {
+  return sides * rounds * Math.max(events + CALLS.least, CALLS.most) + 2 * RUNS_FOR_A_DIFFERENCE * (events + 1);
 }
 
 export async function compareLocally(trial: LocalTrial): Promise<Comparison> {
-  const { build, events, progress } = trial;
+  const { builds, events, progress } = trial;
   using kept = new DisposableStack();
   const { path: folder } = kept.use(scratchFolder("compare"));
-  const node = await nodePrograms(trial.node, build, folder);
-  const ours = await ourProgram(build, folder, progress, kept);
+  const node = await nodePrograms(trial.node, builds[0], folder);
+  const ours: [title: string, Program][] = [];
+  for (const build of builds)
+    ours.push([build.native ? "bunstrap --native" : "bunstrap", await ourProgram(build, folder, progress, kept)]);
 
   progress.step(`Comparing the replies with ${node.title}'s`);
   const reference = await Reference.from(node.references, trial);
-  const first = await run(ours, trial, 1);
-  const findings = await reference.differencesOf(first);
+  const findings: Finding[] = [];
+  const firstRuns = [reference.first];
+  for (const [title, program] of ours) {
+    const first = await run(program, trial, 1);
+    firstRuns.push(first);
+    for (const it of await reference.differencesOf(first))
+      findings.push({ ...it, subject: ours.length > 1 ? `${it.subject}, on ${title}` : it.subject });
+  }
   for (const [index, error] of reference.first.errors.slice(0, events.length).entries())
     if (error) progress.warn(`${events[index]?.name} fails on Node, so a failure is what is timed: ${error}`);
+  const compared = { reference: `Node running ${reference.program.ran}`, findings };
+  if (findings.some(({ log }) => log))
+    return { ...compared, node: toSide(node.title, reference.program, []), ours: [] };
 
   progress.step("Looking for a bundle that works on Node");
   const theirs = await reference.firstAlike(node.bundles);
-  const warmCalls = Math.floor(
-    WARM_CALLS.withinMs / Math.max(...[first, reference.first].map(({ figures }) => figures[WARM] ?? 0)),
-  );
-  const [nodeRuns = [], ourRuns = []] = await takeTurns([theirs, ours], trial, clamp(warmCalls, WARM_CALLS));
-  const [nodeSide, ourSide] = [toSide(node.title, theirs, nodeRuns), toSide("bunstrap", ours, ourRuns)];
-  return {
-    node: nodeSide,
-    ours: [ourSide],
-    reference: `Node running ${reference.program.ran}`,
-    findings: areAlike(findings) ? [...findings, ...failuresOfOneSide(nodeSide, ourSide)] : findings,
-  };
+  const warmMs = Math.max(...firstRuns.map(({ figures }) => figures[WARM] ?? 0));
+  // After a failure, each call may have to start the process again.
+  const isFailing = firstRuns.some(({ errors }) => errors.some(Boolean));
+  const calls = isFailing ? 0 : clamp(Math.floor(CALLS.withinMs / warmMs), CALLS);
+  const programs = [theirs, ...ours.map(([, program]) => program)];
+  const [nodeRuns = [], ...ourRuns] = await takeTurns(programs, trial, Math.max(calls - events.length, CALLS.least));
+  const nodeSide = toSide(node.title, theirs, nodeRuns);
+  const sides = ours.map(([title, program], index) => toSide(title, program, ourRuns[index] ?? []));
+  const logOf = (index: number): Run["log"] | undefined =>
+    ourRuns[index]?.find(({ errors }) => errors.some(Boolean))?.log;
+  if (areAlike(findings))
+    findings.push(...sides.flatMap((side, index) => failuresOfOneSide(nodeSide, side, logOf(index))));
+  return { ...compared, node: nodeSide, ours: sides };
 }
 
 /** Node on the installed packages, and what it has replied so far. */
@@ -108,17 +129,21 @@ class Reference {
   }
 
   /** It runs Node again, and goes on doing so while a difference remains. */
-  async differencesOf({ replies }: Run): Promise<Finding[]> {
+  async differencesOf({ replies, log }: Run): Promise<Finding[]> {
     for (;;) {
       this.#runs.push(await run(this.program, this.#trial, 0));
-      const findings = this.#trial.events.map(({ name }, index) => ({
-        subject: name,
-        differences: differencesFromNode(
+      const findings = this.#trial.events.map(({ name }, index) => {
+        const found = findingOf(
+          name,
           this.#runs.map((it) => it.replies[index]),
           replies[index],
-        ),
-      }));
-      if (areAlike(findings) || this.#runs.length >= RUNS_FOR_A_DIFFERENCE) return findings;
+        );
+        const isBroken = found.differences.length > 0 && hasFailed(replies[index]) && !hasFailed(found.reply);
+        return isBroken ? { ...found, log } : found;
+      });
+      const isSure =
+        areAlike(findings) && (this.#runs.length >= RUNS_FOR_A_FIRST_CALL || !findings.some((it) => it.uncompared));
+      if (isSure || this.#runs.length >= RUNS_FOR_A_DIFFERENCE) return findings;
     }
   }
 
@@ -153,10 +178,13 @@ async function run(
   { events, sandbox, signal }: LocalTrial,
   warmCalls: number,
 ): Promise<Run> {
-  await using lambda = await Sandbox.start({ ...sandbox, command, cwd, onLog() {} });
+  const log: string[] = [];
+  const onLog = (line: string): unknown => log.push(line) > LOG_LINES && log.shift();
+  await using lambda = await Sandbox.start({ ...sandbox, command, cwd, onLog });
   const stop = (): void => void lambda.stop();
   signal.addEventListener("abort", stop);
   const outcomes = [];
+  const cpuOfInit = lambda.api.initialized().then(() => cpuMs(lambda.pid));
   let hasFailedInit = false;
   for (let call = 0; call < events.length + warmCalls && !signal.aborted; call++) {
     outcomes.push(await lambda.invoke(events[call % events.length]?.bytes));
@@ -165,6 +193,7 @@ async function run(
   signal.removeEventListener("abort", stop);
   if (signal.aborted) throw new UserError("Interrupted");
 
+  const isOneProcess = outcomes.slice(1).every(({ initMs }) => initMs === undefined);
   const [once, warm] = [outcomes.slice(0, events.length), outcomes.slice(events.length)];
   const { initMs = Number.NaN, durationMs = Number.NaN } = outcomes[0] ?? {};
   const errors = outcomes.map(({ error }) => error && `${error.errorType}: ${error.errorMessage}`);
@@ -172,20 +201,23 @@ async function run(
     figures: {
       Start: initMs,
       "First call": durationMs,
-      "Both: a cold call": initMs + durationMs,
+      [COLD]: initMs + durationMs,
       [WARM]: median(warm.map((it) => it.durationMs)),
+      [`CPU, first ${outcomes.length} calls`]: isOneProcess ? cpuMs(lambda.pid) - (await cpuOfInit) : Number.NaN,
       [MEMORY]: outcomes.at(-1)?.peakMemoryMB ?? Number.NaN,
     },
     replies: once.map(({ body, error }) => readReply(body, error)),
     errors,
+    log,
     initError: hasFailedInit ? errors[0] : undefined,
   };
 }
 
-function toSide(title: string, { ran }: Program, runs: readonly Run[]): Side {
+function toSide(title: string, { ran, download }: Program, runs: readonly Run[]): Side {
   return {
     title,
     ran,
+    download,
     rounds: runs.map(({ figures }) => figures),
     failures: runs.flatMap(({ errors }) => errors.flatMap((error) => error ?? [])),
   };

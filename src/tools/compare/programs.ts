@@ -4,13 +4,15 @@ import { basename, join, relative } from "node:path";
 import { commandFor } from "../build/artifacts/local-command.js";
 import { build } from "../build/build.js";
 import { localBundle } from "../build/compiler/local-bundle.js";
-import { type BuildOptions, HOST_TARGET, type Progress } from "../build/options.js";
+import { type BuildOptions, HOST_TARGET, type Progress, usesSharedBun } from "../build/options.js";
 import { UserError } from "../user-error.js";
+import { downloadOf, type Range } from "./download.js";
 
 export interface Program {
   readonly ran: string;
   readonly command: readonly string[];
   readonly cwd: string;
+  readonly download?: Range;
 }
 
 /** Made only if it is needed, as it takes a build. */
@@ -42,14 +44,19 @@ export async function ourProgram(
     };
   }
   // shared, runtime and image run the same code file, so shared stands for all three.
-  const packaging = options.package === "single" ? "single" : "shared";
-  const outdir = join(folder, "bunstrap");
-  const { codePath } = await build(
-    { ...options, package: packaging, target: HOST_TARGET, outdir, zip: false },
+  const packaging = usesSharedBun(options) ? "shared" : "single";
+  const outdir = join(folder, options.native ? "native" : "bunstrap");
+  const built = await build(
+    { ...options, package: packaging, target: HOST_TARGET, outdir, zip: options.package !== "image" },
     progress,
   );
   const what = packaging === "single" ? `the executable, with ${bun}` : `the code file, on the shared ${bun}`;
-  return { command: await commandFor(codePath, progress), cwd: outdir, ran: `${what}, as built for ${HOST_TARGET}` };
+  return {
+    command: await commandFor(built.codePath, progress),
+    cwd: outdir,
+    ran: `${what}, as built for ${HOST_TARGET} with --package=${options.package}`,
+    download: downloadOf(built, options.package),
+  };
 }
 
 export async function nodePrograms(
@@ -72,14 +79,13 @@ export async function nodePrograms(
     (name: string, ran: string, more: Partial<BuildOptions>): Candidate =>
     async () => {
       const outdir = join(folder, name);
-      const { codePath } = await build(
-        { ...options, ...more, package: "single", target: "node", outdir, zip: false },
-        QUIET,
-      );
-      return { ran, command: [path, client, codePath, "handler"], cwd: outdir };
+      const forNode = { ...options, ...more, package: "single", target: "node", outdir } as const;
+      // What is too large for a zip can still be compared here.
+      const made = await build({ ...forNode, zip: true }, QUIET).catch(() => build({ ...forNode, zip: false }, QUIET));
+      return { ran, command: [path, client, made.codePath, "handler"], cwd: outdir, download: downloadOf(made) };
     };
   const asItIs: Candidate = async () => ({
-    ran: `${relative(".", entry)} and the installed packages, as they are`,
+    ran: `${relative(".", entry)}, with no build`,
     command: [path, client, entry, handler, basename(entry).split(".")[0] ?? ""],
     cwd: ".",
   });
@@ -88,14 +94,14 @@ export async function nodePrograms(
     title: `Node ${version}`,
     references: [
       ...(needsNoBuild ? [asItIs] : []),
-      built("installed", "your own code in one file, and the installed packages as they are", {
+      built("installed", "a bundle of your own code, which loads its packages from node_modules", {
         external: ["*"],
         bundle: [],
       }),
     ],
     bundles: [
-      built("whole", "one minified bundle", { bundle: ["*"], external: [] }),
-      built("partial", "a minified bundle, with the packages that cannot be bundled beside it", {}),
+      built("whole", "one bundle", { bundle: ["*"], external: [] }),
+      built("partial", "a bundle, with the packages that cannot be bundled beside it", {}),
     ],
   };
 }

@@ -2,15 +2,16 @@
 
 import { InvokeCommand, UpdateFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
 import type { Progress } from "../build/options.js";
-import { explain, Lambda } from "../deploy/aws.js";
+import { delayBefore, explain, Lambda, unless } from "../deploy/aws.js";
 import { applyAndWait, readFunction } from "../deploy/function-state.js";
 import { parseError } from "../emulator/outcome.js";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
 import { type Comparison, type Figures, failuresOfOneSide, MEMORY, type NamedEvent, type Side } from "./comparison.js";
-import { differencesFromNode, readReply } from "./replies.js";
+import { findingOf, hasFailed } from "./findings.js";
+import { readReply } from "./replies.js";
 import { median } from "./statistics.js";
-import type { Kind, Settings, Throwaways } from "./throwaways.js";
+import { type Kind, type Settings, THROWAWAY_NAME, type Throwaways } from "./throwaways.js";
 
 export interface RemoteTrial {
   readonly settings: Settings;
@@ -25,6 +26,7 @@ interface Call {
   readonly waitMs: number;
   readonly reply: unknown;
   readonly error: string | undefined;
+  readonly log: readonly string[];
   /** A figure from Lambda's REPORT line. NaN if it has none. */
   reported(label: string): number;
 }
@@ -33,6 +35,7 @@ interface Call {
 type Round = readonly Call[];
 
 export const WARM_CALLS = 3;
+const THROTTLED_TRIES = 8;
 
 export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
   const { settings, events, throwaways, progress, signal } = trial;
@@ -96,13 +99,15 @@ export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
   const [node, ...ours] = [...rounds].map(([kind, done]) => toSide(kind, done, architectures.get(kind), progress));
   const ofNode = [...(rounds.get("node") ?? []), lastOfNode];
   const findings = [...rounds].slice(1).flatMap(([kind, [first]]) =>
-    events.map(({ name }, index) => ({
-      subject: `${name}, with --package=${kind}`,
-      differences: differencesFromNode(
+    events.map(({ name }, index) => {
+      const { reply, log } = first?.[index] ?? {};
+      const found = findingOf(
+        `${name}, with --package=${kind}`,
         ofNode.map((calls) => calls[index]?.reply),
-        first?.[index]?.reply,
-      ),
-    })),
+        reply,
+      );
+      return hasFailed(reply) && !hasFailed(found.reply) ? { ...found, log } : found;
+    }),
   );
   const failures = ours.flatMap((side) => failuresOfOneSide(node as Side, side));
   return { node: node as Side, ours, reference: "Node 24 on Lambda", findings: [...findings, ...failures] };
@@ -111,19 +116,23 @@ export async function compareOnLambda(trial: RemoteTrial): Promise<Comparison> {
 async function call(
   lambda: Lambda,
   FunctionName: string,
-  { bytes }: NamedEvent,
+  event: NamedEvent,
   abortSignal: AbortSignal,
+  attempt = 0,
 ): Promise<Call> {
   const started = performance.now();
-  const answer = await lambda.send(new InvokeCommand({ FunctionName, Payload: bytes, LogType: "Tail" }), {
+  const invoking = lambda.send(new InvokeCommand({ FunctionName, Payload: event.bytes, LogType: "Tail" }), {
     abortSignal,
   });
+  // A throttled call has not run, and so can be sent again.
+  const answer = await (attempt < THROTTLED_TRIES ? unless("TooManyRequestsException", invoking) : invoking);
+  if (!answer) return delayBefore(attempt).then(() => call(lambda, FunctionName, event, abortSignal, attempt + 1));
   const waitMs = performance.now() - started;
-  // The functions differ in name, and a reply may hold that.
+  // The functions differ in name, and a reply may hold that. So may a denial, which also quotes the role that is named after Node's.
   const body = Buffer.from(
     Buffer.from(answer.Payload ?? [])
       .toString("latin1")
-      .replaceAll(FunctionName, "function"),
+      .replace(THROWAWAY_NAME, "function"),
     "latin1",
   );
   const error = answer.FunctionError ? parseError(body, undefined) : undefined;
@@ -131,6 +140,7 @@ async function call(
   const line = log.slice(log.lastIndexOf("REPORT RequestId: "));
   return {
     waitMs,
+    log: log.split("\n").filter(Boolean),
     reply: readReply(body, error),
     error: error && `${error.errorType}: ${error.errorMessage}`,
     reported: (label) => Number(new RegExp(`\\t${label}: ([\\d.]+)`).exec(line)?.[1]),

@@ -4,6 +4,8 @@ import { isUtf8 } from "node:buffer";
 import { attempt } from "../../runtime/errors.js";
 import { type Difference, differences, stepInto } from "./differences.js";
 
+/** Marks a value that was JSON inside a string. */
+export const AS_TEXT = "(as JSON text)";
 const AFTER_PRELUDE = Buffer.alloc(8);
 
 /** What a caller would see. A stack trace names each side's own files, so it is left out. */
@@ -26,7 +28,7 @@ function openJson(_key: string, value: unknown, { source = "" } = {}): unknown {
   // A number cannot hold all the digits of a long id.
   if (typeof value === "number" && /^-?\d{16,}$/.test(source)) return source;
   const opened: unknown = typeof value === "string" && attempt(() => JSON.parse(value, openJson), undefined);
-  return isComposite(opened) ? Object.assign(opened, { "(as JSON text)": true }) : value;
+  return isComposite(opened) ? Object.assign(opened, { [AS_TEXT]: true }) : value;
 }
 
 /** `nodes` holds Node's replies to one event, from runs both before and after `ours`, so that a clock has ticked in them too. */

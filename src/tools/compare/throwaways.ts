@@ -27,6 +27,8 @@ export interface Leftovers {
 /** After Ctrl-C, a call that is under way gets this long to end, so that what it makes is found and removed. */
 const LAST_CALL_MS = 10_000;
 
+export const THROWAWAY_NAME = /bunstrap-compare-[\da-f]{8}-[a-z]+/g;
+
 export class Throwaways {
   readonly kinds: readonly Kind[];
   readonly #prefix = `bunstrap-compare-${crypto.randomUUID().slice(0, 8)}`;
@@ -66,7 +68,8 @@ export class Throwaways {
   async create(kind: Kind, folder: string, signal: AbortSignal): Promise<void> {
     const { build, role } = this.#settings;
     const name = this.nameOf(kind);
-    const packaged = kind === "node" ? ({ target: "node", package: "single" } as const) : { package: kind };
+    const packaged =
+      kind === "node" ? ({ target: "node", package: "single", native: false } as const) : { package: kind };
     const wanted: Wanted = {
       ...this.#settings,
       ...{ subject: "function", name, targetIsNamed: true, unsetEnv: [], removesUrl: false, prunes: false },

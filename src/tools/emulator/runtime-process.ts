@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Subprocess } from "bun";
 import { attempt } from "../../runtime/errors.js";
-import { peakOfFamilyMB } from "./resident-memory.js";
+import { peakOfFamilyMB } from "./usage.js";
 
 export interface ProcessOptions {
   readonly command: readonly string[];

@@ -7,7 +7,7 @@ import { variablesForLambda } from "../../project/env-file.js";
 import { savedEvents } from "../../project/events.js";
 import { chooseOne, type ProjectFlags, type ProjectFunction } from "../../project/functions.js";
 import { localVariables } from "../../project/local-variables.js";
-import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../../project/settings.js";
+import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../../project/setting-table.js";
 import { UserError } from "../../user-error.js";
 import { addEventFlags, type EventFlags, flaggedEvent, pipedEvent } from "../event-flags.js";
 import { addFunctionFlags, addProgramFlags } from "../flags.js";
@@ -99,13 +99,15 @@ async function eventsFor(it: ProjectFunction, flags: Flags): Promise<NamedEvent[
 async function here({ it: { settings, name }, build, events }: Subject, flags: Flags): Promise<Comparison> {
   const { compareLocally, mostCalls } = await import("../../compare/local.js");
   const { memory: memoryMB = DEFAULT_MEMORY_MB, timeout = DEFAULT_TIMEOUT_S } = settings;
+  const plain = { ...build, native: false, bun: settings.bun };
+  const builds = build.native ? ([plain, build] as const) : ([build] as const);
   const sandbox = { name, memoryMB, timeoutMs: timeout * 1000, env: await localVariables(settings, flags.env) };
   note(
-    `Your handler really runs, up to ${mostCalls(events.length, flags.rounds)} times, with this shell's variables and AWS credentials. Ctrl-C stops it.`,
+    `Your handler really runs, up to ${mostCalls(events.length, builds.length + 1, flags.rounds)} times, with this shell's variables and AWS credentials. Ctrl-C stops it.`,
   );
   const signal = stopSignal("Stopping.", "Left at once.");
   const comparison = await compareLocally({
-    build,
+    builds,
     events,
     sandbox,
     node: flags.node,
@@ -114,7 +116,7 @@ async function here({ it: { settings, name }, build, events }: Subject, flags: F
     signal,
   });
   print(`\n${asText(report(comparison))}`);
-  note("\nMeasured on this machine. Lambda must also fetch the code before a start: --remote measures that too.");
+  note("\nMeasured on this machine, and the download is only estimated. --remote measures it on Lambda.");
   return comparison;
 }
 
@@ -133,6 +135,8 @@ async function onLambda({ it, build, events }: Subject, flags: Flags): Promise<C
   note(
     `Your handler really runs, ${rounds * (events.length + WARM_CALLS)} times in each function${role ? `, with the role ${role}` : ""}. AWS bills for that. The rest is then removed.`,
   );
+  if (Object.keys(env).length > 0)
+    note(`They get these variables of the project's, with their values: ${Object.keys(env).join(", ")}.`);
   if (!flags.yes) await requireYes("Go ahead?", "Nothing was created");
 
   const signal = stopSignal(

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { attempt } from "../../runtime/errors.js";
 
 /** A process's resident memory in megabytes, at its peak or now. It throws where there is no /proc. */
@@ -14,4 +14,11 @@ export function peakOfFamilyMB(pid: number): number {
     (sum, child) => sum + (attempt(() => peakOfFamilyMB(Number(child)), 0) || 0),
     residentMB(pid, "peak"),
   );
+}
+
+/** The CPU time of all of a process's threads so far, in ms. NaN where there is no /proc. */
+export function cpuMs(pid: number | undefined): number {
+  const ofThread = (id: string): number =>
+    attempt(() => Number.parseInt(readFileSync(`/proc/${pid}/task/${id}/schedstat`, "latin1"), 10) / 1e6, 0);
+  return attempt(() => readdirSync(`/proc/${pid}/task`).reduce((sum, id) => sum + ofThread(id), 0), 0) || Number.NaN;
 }

@@ -1,0 +1,54 @@
+// What one event has shown, and what it could not.
+
+import type { Finding } from "./comparison.js";
+import type { Difference } from "./differences.js";
+import { differencesFromNode } from "./replies.js";
+
+/** Node's and Bun's words for one mistake in a program. */
+const WORDINGS: readonly (readonly [node: RegExp, bun: RegExp])[] = [
+  [/Cannot (read|set) properties of|Cannot convert undefined or null/, /is not an object|requires that/],
+  [/Cannot destructure/, /Cannot destructure|cannot be destructured|is not an object/],
+  [/is not a (function|constructor)/, /is not a (function|constructor)/],
+  [/is not iterable/, /is not (iterable|a function|an object)|Spread syntax requires/],
+  [/is not valid JSON|in JSON at position|end of JSON input/, /JSON Parse error/],
+  [/Converting circular structure/, /cannot serialize cyclic/],
+  [/serialize a BigInt/, /cannot serialize BigInt/],
+  [/Invalid time value/, /Invalid Date/],
+  [/Invalid URL/, /Invalid URL|cannot be parsed as a URL/],
+];
+
+const isWording = ({ left, right }: Difference): boolean =>
+  WORDINGS.some(([node, bun]) => node.test(left) && bun.test(right));
+
+/** A reply without its times and ids. */
+export function shapeOf(reply: unknown): string {
+  return `${statusOf(reply)} ${JSON.stringify(reply)?.replace(/[\w+/=-]*\d[\w+/=-]*/g, "")}`;
+}
+
+export function statusOf(reply: unknown): number | "error" | undefined {
+  if (typeof reply !== "object" || !reply) return undefined;
+  if ("errorType" in reply) return "error";
+  return "statusCode" in reply ? Number(reply.statusCode) : undefined;
+}
+
+/** `nodes` are Node's replies, of which the first came before all others. */
+export function findingOf(subject: string, nodes: readonly unknown[], ours: unknown): Finding {
+  const [first, ...later] = nodes;
+  const laterShapes = new Set(later.map(shapeOf));
+  // The first call has changed something, as a conditional write does, so no other took its path.
+  const wasAlone = laterShapes.size === 1 && !laterShapes.has(shapeOf(first)) && shapeOf(ours) !== shapeOf(first);
+  const compared = wasAlone ? later : nodes;
+  const all = differencesFromNode(compared, ours);
+  return {
+    subject,
+    reply: compared[0],
+    uncompared: wasAlone ? { reply: first } : undefined,
+    differences: all.filter((it) => !isWording(it)),
+    wordings: all.filter(isWording),
+  };
+}
+
+export function hasFailed(reply: unknown): boolean {
+  const status = statusOf(reply) ?? 0;
+  return status === "error" || status >= 500;
+}
