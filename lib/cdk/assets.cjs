@@ -1,6 +1,5 @@
 "use strict";
 // Builds as CDK assets: a function's folder, its image, and the layer that a stack shares.
-const childProcess = require("node:child_process");
 const crypto = require("node:crypto");
 const fs = require("node:fs");
 const os = require("node:os");
@@ -8,22 +7,26 @@ const path = require("node:path");
 const cdk = require("aws-cdk-lib");
 const ecrAssets = require("aws-cdk-lib/aws-ecr-assets");
 const lambda = require("aws-cdk-lib/aws-lambda");
+const advice = require("../tools/advice.cjs");
 const cli = require("../tools/cli/from-node.cjs");
-function runHooks(commands, { entry, env, hooks: { cwd } }) {
-    const shell = process.platform === "win32" ? true : "bash";
-    for (const command of commands.filter(Boolean)) {
-        const { status, error } = childProcess.spawnSync(command, {
-            cwd,
-            shell,
-            env: { ...process.env, ...env },
-            stdio: ["ignore", process.stderr, "inherit"],
-        });
-        if (status !== 0)
-            throw new Error(`A command hook for ${entry} failed: ${error?.message ?? `exit status ${status}`}`);
-    }
+/** By what builds have in common but their handler: the identity of the first, whose program serves the others too. */
+const leaders = new Map();
+const exportsByIdentity = new Map();
+const uploads = [];
+process.once("exit", () => {
+    const total = advice.onUploads(uploads, '`package: "shared"` on each');
+    if (total)
+        console.error(total);
+});
+function runJob(job, shell) {
+    const cwd = process.cwd();
+    const app = { name: `${cwd} ${process.argv[1]}`, isFirst: uploads.length === 0 };
+    const [result] = cli.buildAll({ cwd, app, jobs: [job] }, shell);
+    uploads.push(result.bytesWithBun);
+    return result;
 }
-/** As bundling, the build is skipped for stacks that the CDK command does not touch. */
-function bundledCode(source, args, make, outputType) {
+/** As bundling, the build is skipped for stacks that the CDK command does not touch, and made once for one `identity`. */
+function bundledCode(source, identity, make, outputType) {
     const tryBundle = (outdir) => {
         make(outdir);
         return true;
@@ -32,56 +35,62 @@ function bundledCode(source, args, make, outputType) {
     const bundling = {
         local: { tryBundle },
         image: cdk.DockerImage.fromRegistry("scratch"),
-        command: [...args],
+        command: [identity],
         outputType,
     };
     return lambda.Code.fromAsset(source, { assetHashType: cdk.AssetHashType.OUTPUT, bundling });
 }
-function folderCode(build) {
-    const { entry, flags, env, hooks } = build;
-    const args = [entry, ...flags, "--no-zip"];
-    const make = (outdir) => {
-        runHooks(hooks.before(outdir), build);
-        cli.run(["build", ...args, `--outdir=${outdir}`], { env });
-        runHooks(hooks.after(outdir), build);
+/** A follower has the program that was built for another of the entry's exports. */
+function folderCode(scope, { key, entry, settings, env, hooks }) {
+    const { handler } = settings;
+    const identityWith = (name) => JSON.stringify([entry, { ...settings, handler: name }, env, hooks.cwd, hooks.before("out"), hooks.after("out")]);
+    // An app may change files from one stack to the next.
+    const family = `${cdk.Stage.of(scope)?.assetOutdir} ${cdk.Stack.of(scope).node.path} ${identityWith(undefined)}`;
+    if (handler && !leaders.has(family))
+        leaders.set(family, identityWith(handler));
+    const leader = leaders.get(family) ?? "";
+    const identity = exportsByIdentity.get(leader)?.includes(handler?.split(".")[0] ?? "")
+        ? leader
+        : identityWith(handler);
+    const make = (folder) => {
+        const shell = { cwd: hooks.cwd, env, before: hooks.before(folder), after: hooks.after(folder) };
+        const made = runJob({ key, entry, settings, to: { folder }, followsSetting: true }, shell);
+        if (made.handler !== "bootstrap")
+            exportsByIdentity.set(identity, made.exports);
     };
-    const identity = [...args, JSON.stringify(env ?? {}), ...hooks.before("out"), ...hooks.after("out")];
-    return bundledCode(path.dirname(entry), identity, make, cdk.BundlingOutput.NOT_ARCHIVED);
+    const code = bundledCode(path.dirname(entry), identity, make, cdk.BundlingOutput.NOT_ARCHIVED);
+    return { code, isFollower: identity !== identityWith(handler) };
 }
-function sharedLayer(user, architecture, flags) {
+function sharedLayer(user, architecture, settings) {
     const stack = cdk.Stack.of(user);
-    const args = ["--layer", ...flags];
-    const id = `BunstrapLayer${crypto.createHash("sha256").update(args.join(" ")).digest("hex").slice(0, 8)}`;
-    const make = (outdir) => cli.buildLayer(flags, outdir);
+    const { target, bun, pack } = settings;
+    // The layer's logical id comes from this text.
+    const identity = `--layer --target=${target} --bun=${bun}${pack === undefined ? "" : pack ? " --pack" : " --no-pack"}`;
+    const id = `BunstrapLayer${crypto.createHash("sha256").update(identity).digest("hex").slice(0, 8)}`;
+    const make = (outdir) => cli.buildAll({ cwd: outdir, jobs: [{ settings, to: { zip: "layer.zip" } }] });
     return (stack.node.tryFindChild(id) ??
         new lambda.LayerVersion(stack, id, {
-            code: bundledCode(__dirname, args, make, cdk.BundlingOutput.ARCHIVED),
+            code: bundledCode(__dirname, identity, make, cdk.BundlingOutput.ARCHIVED),
             compatibleRuntimes: [lambda.Runtime.PROVIDED_AL2023],
             compatibleArchitectures: [architecture],
             description: "The Bun that bunstrap functions share",
         }));
 }
-function imageCode(scope, id, build) {
+function imageCode(scope, id, { key, entry, settings, env, hooks }) {
     const outdir = fs.mkdtempSync(path.join(os.tmpdir(), "bunstrap-image-"));
     // Without staging, CDK reads the file where it lies until the app ends.
     process.once("exit", () => fs.rmSync(outdir, { recursive: true, force: true }));
-    const tarballFile = path.join(outdir, "image", "image.tar");
-    fs.mkdirSync(path.dirname(tarballFile));
+    const [folder, added] = ["image", "added"].map((name) => path.join(outdir, name));
+    for (const it of [folder, added])
+        fs.mkdirSync(it);
+    const tarballFile = path.join(folder, "image.tar");
+    // Nothing can be added to a finished image, so all hooks run first, and what they write is included.
+    const shell = { cwd: hooks.cwd, env, before: [...hooks.before(added), ...hooks.after(added)], after: [] };
     if (cdk.Stack.of(scope).bundlingRequired)
-        buildImage(build, outdir);
+        runJob({ key, entry, settings, to: { folder }, added }, shell);
     else
         fs.writeFileSync(tarballFile, "");
     const { repository, imageTag } = new ecrAssets.TarballImageAsset(scope, id, { tarballFile });
     return lambda.Code.fromEcrImage(repository, { tagOrDigest: imageTag });
-}
-/** Nothing can be added to a finished image, so all hooks run first, and what they write is included. */
-function buildImage(build, outdir) {
-    const added = path.join(outdir, "added");
-    fs.mkdirSync(added);
-    runHooks([...build.hooks.before(added), ...build.hooks.after(added)], build);
-    const include = fs.readdirSync(added).length > 0 ? [`--include=${added}=.`] : [];
-    cli.run(["build", build.entry, ...build.flags, ...include, `--outdir=${path.join(outdir, "image")}`], {
-        env: build.env,
-    });
 }
 module.exports = { folderCode, imageCode, sharedLayer };

@@ -1,8 +1,11 @@
 import lambda = require("aws-cdk-lib/aws-lambda");
 import type { Construct } from "constructs";
 interface Build {
+    readonly key: string;
     readonly entry: string;
-    readonly flags: readonly string[];
+    readonly settings: {
+        readonly handler?: string | undefined;
+    };
     readonly env: Readonly<Record<string, string>> | undefined;
     /** Shell commands for an output folder, and where they run. */
     readonly hooks: {
@@ -11,9 +14,17 @@ interface Build {
         after(outdir: string): string[];
     };
 }
-declare function folderCode(build: Build): lambda.Code;
-declare function sharedLayer(user: Construct, architecture: lambda.Architecture, flags: readonly string[]): lambda.ILayerVersion;
-declare function imageCode(scope: Construct, id: string, build: Build): lambda.Code;
+/** A follower has the program that was built for another of the entry's exports. */
+declare function folderCode(scope: Construct, { key, entry, settings, env, hooks }: Build): {
+    code: lambda.Code;
+    isFollower: boolean;
+};
+declare function sharedLayer(user: Construct, architecture: lambda.Architecture, settings: {
+    target: string;
+    bun: string;
+    pack: boolean | undefined;
+}): lambda.ILayerVersion;
+declare function imageCode(scope: Construct, id: string, { key, entry, settings, env, hooks }: Build): lambda.Code;
 declare const _default: {
     folderCode: typeof folderCode;
     imageCode: typeof imageCode;

@@ -5,6 +5,7 @@ exports.BunstrapFunction = void 0;
 const path = require("node:path");
 const lambda = require("aws-cdk-lib/aws-lambda");
 const cdk = require("aws-cdk-lib");
+const advice = require("../tools/advice.cjs");
 const cli = require("../tools/cli/from-node.cjs");
 const assets = require("./assets.cjs");
 const nodejs = require("./nodejs-function.cjs");
@@ -17,40 +18,57 @@ const RUNTIMES = {
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 class BunstrapFunction extends lambda.Function {
     constructor(scope, id, props = {}) {
-        const { architecture = lambda.Architecture.X86_64, package: packaging = "single", bun = cli.defaultBun(), bundling = {}, } = props;
+        const { architecture = lambda.Architecture.X86_64, package: packaging = "single", bun = cli.defaultBun(props.native), bundling = {}, } = props;
         if ("code" in props && props.code)
             throw new Error(`${id}: BunstrapFunction builds its own code, and does not take \`code\`. Give it an \`entry\``);
         if (Object(props).durableConfig && ["single", "shared"].includes(packaging))
             throw new Error(`${id}: Lambda runs no durable function on provided.al2023. Set \`package: "runtime"\``);
         nodejs.checkBundling(id, bundling);
         const target = cli.targetOf(architecture.name);
-        const bunFlags = cli.toFlags({ target, bun, pack: props.pack });
+        const ofBun = { target, bun, pack: props.pack };
+        const settings = { ...ofBun, ...codeSettings(props), package: packaging };
         const build = {
+            key: id,
             entry: path.resolve(props.entry ?? nodejs.defaultEntry(id, BunstrapFunction)),
-            flags: [...bunFlags, ...codeFlags(props), `--package=${packaging}`],
+            settings,
             env: bundling.environment,
             hooks: nodejs.hooksOf(props),
         };
+        const { code, isFollower } = packaging === "image"
+            ? { code: assets.imageCode(scope, `${id}Image`, build), isFollower: false }
+            : assets.folderCode(scope, build);
         super(scope, id, {
             ...props,
             architecture,
-            code: packaging === "image" ? assets.imageCode(scope, `${id}Image`, build) : assets.folderCode(build),
+            code,
             runtime: RUNTIMES[packaging],
-            handler: packaging === "image" ? lambda.Handler.FROM_IMAGE : "bootstrap",
+            handler: packaging === "image"
+                ? lambda.Handler.FROM_IMAGE
+                : ["bootstrap", ...(settings.handler ? [settings.handler] : [])].join(":"),
         });
+        const resource = this.node.defaultChild;
+        const { handler } = resource;
+        const problem = `It shares its code with another function, and finds its export by the handler ${handler}. Leave that as it is`;
+        if (isFollower)
+            this.node.addValidation({ validate: () => (resource.handler === handler ? [] : [problem]) });
         // Last, as a later layer's bootstrap would win over it.
         if (packaging === "shared")
-            this.addLayers(assets.sharedLayer(this, architecture, bunFlags));
+            this.addLayers(assets.sharedLayer(this, architecture, ofBun));
         if (packaging === "runtime") {
             const RuntimeArn = props.runtimeArn ??
                 cdk.Stack.of(this).formatArn({ service: "lambda", resource: "runtime", resourceName: "bunstrap" });
             // These two work with the releases of CDK that do not know the property yet.
             lambda.Function.classifyVersionProperty("RuntimeConfig", true);
-            this.node.defaultChild.addPropertyOverride("RuntimeConfig", {
-                RuntimeArn,
-                RuntimeAlias: cli.runtimeAlias(target, bun),
-            });
+            resource.addPropertyOverride("RuntimeConfig", { RuntimeArn, RuntimeAlias: cli.runtimeAlias(target, bun) });
+            cdk.Annotations.of(resource).acknowledgeInfo?.("@aws-cdk/aws-lambda:customRuntimeRequiresRuntimeConfig");
         }
+    }
+    /** CDK sets the props' variables through this too, and that of `adotInstrumentation`. */
+    addEnvironment(key, value, options) {
+        const problem = advice.onVariable(key, value);
+        if (problem)
+            cdk.Annotations.of(this).addWarning(`This function ${problem}`);
+        return super.addEnvironment(key, value, options);
     }
     /** CDK would refuse a layer that lists only Node.js, or only provided.al2023, though it works under Bun. */
     addLayers(...layers) {
@@ -60,10 +78,10 @@ class BunstrapFunction extends lambda.Function {
     }
 }
 exports.BunstrapFunction = BunstrapFunction;
-function codeFlags(props) {
-    const { transport, stream, server, include, bundle, plugin, base, bundling = {} } = props;
-    return cli.toFlags({
-        ...{ transport, stream, server, include, bundle, plugin, base },
+function codeSettings(props) {
+    const { transport, stream, server, native, include, bundle, plugin, base, bundling = {} } = props;
+    return {
+        ...{ transport, stream, server, native, include, bundle, plugin, base },
         // NodejsFunction calls its bundle index.js, whatever the entry's name.
         handler: props.handler?.replace(/^index\./, ""),
         external: [...(props.external ?? []), ...(bundling.nodeModules ?? [])],
@@ -71,5 +89,5 @@ function codeFlags(props) {
         define: { ...bundling.define, ...props.define },
         loader: { ...bundling.loader, ...props.loader },
         tsconfig: props.tsconfig ?? bundling.tsconfig,
-    });
+    };
 }

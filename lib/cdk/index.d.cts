@@ -27,6 +27,8 @@ export interface BunstrapFunctionProps extends Omit<NodejsFunctionProps, "code">
     /** Modules whose default export is a Bun or esbuild plugin. */
     readonly plugin?: readonly string[];
     readonly tsconfig?: string;
+    /** Compiles to machine code, by Bun's experimental compiler. */
+    readonly native?: boolean;
     /** Page packing. Default: true. */
     readonly pack?: boolean;
     /** Where Bun goes. `runtime` needs `bunstrap deploy --runtime` first. Default: single. */
@@ -41,6 +43,8 @@ export interface BunstrapFunctionProps extends Omit<NodejsFunctionProps, "code">
 /** A Lambda function that is compiled, for its `architecture`, when the stack is synthesized. */
 export declare class BunstrapFunction extends lambda.Function {
     constructor(scope: Construct, id: string, props?: BunstrapFunctionProps);
+    /** CDK sets the props' variables through this too, and that of `adotInstrumentation`. */
+    addEnvironment(key: string, value: string, options?: lambda.EnvironmentOptions): this;
     /** CDK would refuse a layer that lists only Node.js, or only provided.al2023, though it works under Bun. */
     addLayers(...layers: lambda.ILayerVersion[]): void;
 }

@@ -48,8 +48,8 @@ function hooksOf({ bundling = {}, projectRoot, depsLockFilePath }) {
         before: (outdir) => [
             ...(hooks?.beforeBundling(cwd, outdir) ?? []),
             ...((nodeModules.length > 0 && hooks?.beforeInstall(cwd, outdir)) || []),
-        ],
-        after: (outdir) => hooks?.afterBundling(cwd, outdir) ?? [],
+        ].filter(Boolean),
+        after: (outdir) => (hooks?.afterBundling(cwd, outdir) ?? []).filter(Boolean),
     };
 }
 function folderWithLockfile(folder) {

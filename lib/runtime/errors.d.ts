@@ -14,3 +14,5 @@ export declare function describeError(thrown: unknown, style?: ErrorStyle): Erro
 export declare function clip(text: string, length: number): string;
 /** For reading values whose getters and conversions may throw. */
 export declare function attempt<T>(read: () => T, fallback: T): T;
+/** For an event that is not run: Lambda has failed it by now, and may be retrying it elsewhere. */
+export declare function tooLate(): Error;

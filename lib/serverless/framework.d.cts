@@ -1,6 +1,9 @@
 /** The build's flags, under `custom.bunstrap` or a function's `bunstrap`. */
 export interface Settings {
-    readonly package?: "single" | "shared" | "runtime";
+    readonly package?: string;
+    readonly target?: string;
+    readonly native?: boolean;
+    readonly plugin?: readonly string[];
     readonly bun?: string;
     readonly pack?: boolean;
     readonly runtimeArn?: string;
@@ -19,6 +22,7 @@ export interface FunctionDefinition {
     runtime?: string;
     layers?: readonly unknown[];
     package?: Packaging;
+    environment?: Readonly<Record<string, unknown>>;
     readonly architecture?: string;
     readonly durableConfig?: object;
     readonly events?: readonly {
@@ -28,6 +32,10 @@ export interface FunctionDefinition {
 }
 export interface DeployedFunction {
     readonly Runtime?: string;
+    readonly Handler?: string;
+    readonly Environment?: {
+        readonly Variables?: Readonly<Record<string, string>>;
+    };
     readonly Architectures?: readonly string[];
     readonly Layers?: readonly {
         readonly Arn: string;
@@ -53,13 +61,17 @@ export interface Framework {
         readonly custom?: {
             readonly bunstrap?: Settings;
         };
-        readonly package?: Packaging;
+        readonly plugins?: readonly string[] | {
+            readonly modules?: readonly string[];
+        };
+        package?: Packaging;
         readonly functions: Readonly<Record<string, FunctionDefinition>>;
         layers?: Record<string, object>;
         readonly provider: {
             readonly runtime?: string;
             readonly architecture?: string;
             readonly layers?: readonly unknown[];
+            readonly environment?: Readonly<Record<string, unknown>>;
             readonly compiledCloudFormationTemplate: {
                 readonly Resources: Record<string, {
                     readonly Properties: object;

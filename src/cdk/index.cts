@@ -3,6 +3,7 @@
 import path = require("node:path");
 import lambda = require("aws-cdk-lib/aws-lambda");
 import cdk = require("aws-cdk-lib");
+import advice = require("../tools/advice.cjs");
 import cli = require("../tools/cli/from-node.cjs");
 import assets = require("./assets.cjs");
 import nodejs = require("./nodejs-function.cjs");
@@ -36,6 +37,8 @@ export interface BunstrapFunctionProps extends Omit<NodejsFunctionProps, "code">
   /** Modules whose default export is a Bun or esbuild plugin. */
   readonly plugin?: readonly string[];
   readonly tsconfig?: string;
+  /** Compiles to machine code, by Bun's experimental compiler. */
+  readonly native?: boolean;
   /** Page packing. Default: true. */
   readonly pack?: boolean;
   /** Where Bun goes. `runtime` needs `bunstrap deploy --runtime` first. Default: single. */
@@ -61,7 +64,7 @@ export class BunstrapFunction extends lambda.Function {
     const {
       architecture = lambda.Architecture.X86_64,
       package: packaging = "single",
-      bun = cli.defaultBun(),
+      bun = cli.defaultBun(props.native),
       bundling = {},
     } = props;
     if ("code" in props && props.code)
@@ -70,33 +73,51 @@ export class BunstrapFunction extends lambda.Function {
       throw new Error(`${id}: Lambda runs no durable function on provided.al2023. Set \`package: "runtime"\``);
     nodejs.checkBundling(id, bundling);
     const target = cli.targetOf(architecture.name);
-    const bunFlags = cli.toFlags({ target, bun, pack: props.pack });
+    const ofBun = { target, bun, pack: props.pack };
+    const settings = { ...ofBun, ...codeSettings(props), package: packaging };
     const build = {
+      key: id,
       entry: path.resolve(props.entry ?? nodejs.defaultEntry(id, BunstrapFunction)),
-      flags: [...bunFlags, ...codeFlags(props), `--package=${packaging}`],
+      settings,
       env: bundling.environment,
       hooks: nodejs.hooksOf(props),
     };
+    const { code, isFollower } =
+      packaging === "image"
+        ? { code: assets.imageCode(scope, `${id}Image`, build), isFollower: false }
+        : assets.folderCode(scope, build);
     super(scope, id, {
       ...props,
       architecture,
-      code: packaging === "image" ? assets.imageCode(scope, `${id}Image`, build) : assets.folderCode(build),
+      code,
       runtime: RUNTIMES[packaging],
-      handler: packaging === "image" ? lambda.Handler.FROM_IMAGE : "bootstrap",
+      handler:
+        packaging === "image"
+          ? lambda.Handler.FROM_IMAGE
+          : ["bootstrap", ...(settings.handler ? [settings.handler] : [])].join(":"),
     });
+    const resource = this.node.defaultChild as lambda.CfnFunction;
+    const { handler } = resource;
+    const problem = `It shares its code with another function, and finds its export by the handler ${handler}. Leave that as it is`;
+    if (isFollower) this.node.addValidation({ validate: () => (resource.handler === handler ? [] : [problem]) });
     // Last, as a later layer's bootstrap would win over it.
-    if (packaging === "shared") this.addLayers(assets.sharedLayer(this, architecture, bunFlags));
+    if (packaging === "shared") this.addLayers(assets.sharedLayer(this, architecture, ofBun));
     if (packaging === "runtime") {
       const RuntimeArn =
         props.runtimeArn ??
         cdk.Stack.of(this).formatArn({ service: "lambda", resource: "runtime", resourceName: "bunstrap" });
       // These two work with the releases of CDK that do not know the property yet.
       lambda.Function.classifyVersionProperty("RuntimeConfig", true);
-      (this.node.defaultChild as lambda.CfnFunction).addPropertyOverride("RuntimeConfig", {
-        RuntimeArn,
-        RuntimeAlias: cli.runtimeAlias(target, bun),
-      });
+      resource.addPropertyOverride("RuntimeConfig", { RuntimeArn, RuntimeAlias: cli.runtimeAlias(target, bun) });
+      cdk.Annotations.of(resource).acknowledgeInfo?.("@aws-cdk/aws-lambda:customRuntimeRequiresRuntimeConfig");
     }
+  }
+
+  /** CDK sets the props' variables through this too, and that of `adotInstrumentation`. */
+  override addEnvironment(key: string, value: string, options?: lambda.EnvironmentOptions): this {
+    const problem = advice.onVariable(key, value);
+    if (problem) cdk.Annotations.of(this).addWarning(`This function ${problem}`);
+    return super.addEnvironment(key, value, options);
   }
 
   /** CDK would refuse a layer that lists only Node.js, or only provided.al2023, though it works under Bun. */
@@ -109,10 +130,10 @@ export class BunstrapFunction extends lambda.Function {
   }
 }
 
-function codeFlags(props: BunstrapFunctionProps): string[] {
-  const { transport, stream, server, include, bundle, plugin, base, bundling = {} } = props;
-  return cli.toFlags({
-    ...{ transport, stream, server, include, bundle, plugin, base },
+function codeSettings(props: BunstrapFunctionProps): Record<string, unknown> & { handler: string | undefined } {
+  const { transport, stream, server, native, include, bundle, plugin, base, bundling = {} } = props;
+  return {
+    ...{ transport, stream, server, native, include, bundle, plugin, base },
     // NodejsFunction calls its bundle index.js, whatever the entry's name.
     handler: props.handler?.replace(/^index\./, ""),
     external: [...(props.external ?? []), ...(bundling.nodeModules ?? [])],
@@ -120,5 +141,5 @@ function codeFlags(props: BunstrapFunctionProps): string[] {
     define: { ...bundling.define, ...props.define },
     loader: { ...bundling.loader, ...props.loader },
     tsconfig: props.tsconfig ?? bundling.tsconfig,
-  });
+  };
 }

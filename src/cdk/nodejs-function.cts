@@ -68,11 +68,12 @@ function hooksOf({ bundling = {}, projectRoot, depsLockFilePath }: NodejsFunctio
   );
   return {
     cwd,
-    before: (outdir) => [
-      ...(hooks?.beforeBundling(cwd, outdir) ?? []),
-      ...((nodeModules.length > 0 && hooks?.beforeInstall(cwd, outdir)) || []),
-    ],
-    after: (outdir) => hooks?.afterBundling(cwd, outdir) ?? [],
+    before: (outdir) =>
+      [
+        ...(hooks?.beforeBundling(cwd, outdir) ?? []),
+        ...((nodeModules.length > 0 && hooks?.beforeInstall(cwd, outdir)) || []),
+      ].filter(Boolean),
+    after: (outdir) => (hooks?.afterBundling(cwd, outdir) ?? []).filter(Boolean),
   };
 }
 

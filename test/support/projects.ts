@@ -1,6 +1,6 @@
 import { cpSync, rmSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
-import { CLI, cli, folder, must } from "./tools.js";
+import { cli, folder, must } from "./tools.js";
 
 /** The files of a package. Its `index.js` is `main`. */
 export const pkg = (name, main, manifest = {}, files = {}, at = `node_modules/${name}`) =>
@@ -12,11 +12,16 @@ export const pkg = (name, main, manifest = {}, files = {}, at = `node_modules/${
     }).map(([file, text]) => [`${at}/${file}`, text]),
   );
 
+async function succeeding(args, cwd, env) {
+  const result = await cli(args, { cwd, env });
+  if (result.code !== 0) throw new Error(result.stderr);
+  return result;
+}
+
 /** Builds a project, deletes it, and starts the result elsewhere. */
 export async function deployed(project, args = [], { env, buildEnv, ...options } = {}) {
   const [cwd, task] = [typeof project === "string" ? project : folder(project), folder()];
-  const { code, stderr } = await cli(["build", "--no-zip", "--package=shared", ...args], { cwd, env: buildEnv });
-  if (code !== 0) throw new Error(stderr);
+  const { stderr } = await succeeding(["build", "--no-zip", "--package=shared", ...args], cwd, buildEnv);
   cpSync(`${cwd}/dist`, task, { recursive: true });
   rmSync(cwd, { recursive: true });
   const lambda = await Sandbox.start({
@@ -45,10 +50,10 @@ export const WAYS = {
   built: built(),
   "built on Bun 1.4.2": built("--bun=1.4.2"),
   "built on Bun 1.5.0": built("--bun=1.5.0"),
-  invoked: async (cwd, args) => JSON.parse(await must([...CLI, "invoke", ...args], { cwd })),
+  invoked: async (cwd, args) => JSON.parse((await succeeding(["invoke", ...args], cwd)).stdout),
   async "built for Node"(cwd, args) {
     const task = folder();
-    await must([...CLI, "build", "--target=node", "--no-zip", `--outdir=${task}`, ...args], { cwd });
+    await succeeding(["build", "--target=node", "--no-zip", `--outdir=${task}`, ...args], cwd);
     const call = 'import("./index.mjs").then((it) => it.handler({})).then((it) => console.log(JSON.stringify(it)))';
     return JSON.parse(await must(["node", "-e", call], { cwd: task }));
   },

@@ -2,6 +2,7 @@ import { test } from "bun:test";
 import { existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { cliCommand } from "../../lib/tools/cli/pinned-bun.cjs";
+import { canRunHere, runHere } from "./in-process.js";
 
 export const ROOT = join(import.meta.dir, "../..");
 
@@ -63,7 +64,14 @@ export async function must(command, options) {
 /** As the launcher starts it. The tests of installs and of build.ts go through the launcher itself. */
 export const CLI = cliCommand();
 
-export const cli = (args, options) => run([...CLI, ...args], options);
+export const spawnCli = (args, options) => run([...CLI, ...args], options);
+
+/** Each command also has a test with `spawnCli`. A command that changes Bun's own variables needs a process. */
+export function cli(args, options = {}) {
+  const isPlain = Object.keys(options.env ?? {}).every((name) => /^(AWS|BUNSTRAP)_/.test(name));
+  const runsHere = canRunHere() && isPlain && /^(build|deploy|delete|rollback|invoke|compare)$/.test(args[0]);
+  return runsHere ? runHere(args, { cwd: ROOT, ...options }) : spawnCli(args, options);
+}
 
 /** Polls until `read` gives something truthy. The test's timeout bounds it. */
 export async function until(read) {

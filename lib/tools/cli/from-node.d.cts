@@ -1,24 +1,22 @@
-type FlagValue = string | boolean | readonly string[] | Readonly<Record<string, string>> | undefined;
-interface Place {
-    readonly cwd?: string | undefined;
+import type { Order, Result } from "./jobs.cjs";
+interface Shell {
+    readonly cwd: string;
     /** Added to this process's variables. */
-    readonly env?: Readonly<Record<string, string>> | undefined;
+    readonly env: Readonly<Record<string, string>> | undefined;
+    /** Commands to run around the build. All share one shell, so a `cd` holds for those that follow. */
+    readonly before: readonly string[];
+    readonly after: readonly string[];
 }
-declare function toFlags(values: Readonly<Record<string, FlagValue>>): string[];
-/** Returns what it printed. Its progress and warnings go to this process's stderr. */
-declare function run(args: readonly string[], { cwd, env }?: Place): string;
-/** Writes layer.zip, with nothing of the project's settings in it. */
-declare function buildLayer(flags: readonly string[], outdir: string): void;
+/** A result for each job. Progress and warnings go to stderr as they come. */
+declare function buildAll(order: Order, shell?: Shell): Result[];
 declare function runtimeAlias(target: string, bun: string): string;
 /** A function and its layer or runtime must agree on the Bun, so both are told. */
-declare function defaultBun(cwd?: string): string;
+declare function defaultBun(native: boolean | undefined, cwd?: string): string;
 declare function targetOf(architecture: string | undefined): string;
 declare const _default: {
-    buildLayer: typeof buildLayer;
+    buildAll: typeof buildAll;
     defaultBun: typeof defaultBun;
-    run: typeof run;
     runtimeAlias: typeof runtimeAlias;
     targetOf: typeof targetOf;
-    toFlags: typeof toFlags;
 };
 export = _default;

@@ -4,8 +4,10 @@ const childProcess = require("node:child_process");
 const fs = require("node:fs");
 const path = require("node:path");
 const PACKAGE_ROOT = path.dirname(require.resolve("bunstrap/package.json"));
-function pinnedVersion() {
-    return require("bunstrap/package.json").dependencies.bun;
+/** The first that compiles to machine code, and that can trim itself. */
+const NATIVE_BUN = "1.5.0";
+function pinnedVersion(isNative = false) {
+    return isNative ? NATIVE_BUN : require("bunstrap/package.json").dependencies.bun;
 }
 function pinnedBun() {
     if (process.versions.bun === pinnedVersion())

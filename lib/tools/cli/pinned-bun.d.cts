@@ -1,4 +1,4 @@
-declare function pinnedVersion(): string;
+declare function pinnedVersion(isNative?: boolean): string;
 /** The command line's program and first arguments. Without the pinned Bun, any will do. */
 declare function cliCommand(): [string, ...string[]];
 declare const _default: {

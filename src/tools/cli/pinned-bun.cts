@@ -6,8 +6,11 @@ import path = require("node:path");
 
 const PACKAGE_ROOT = path.dirname(require.resolve("bunstrap/package.json"));
 
-function pinnedVersion(): string {
-  return require("bunstrap/package.json").dependencies.bun;
+/** The first that compiles to machine code, and that can trim itself. */
+const NATIVE_BUN = "1.5.0";
+
+function pinnedVersion(isNative = false): string {
+  return isNative ? NATIVE_BUN : require("bunstrap/package.json").dependencies.bun;
 }
 
 function pinnedBun(): string | undefined {

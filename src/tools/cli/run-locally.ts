@@ -3,7 +3,7 @@
 import type { LocalCode } from "../dev/local-code.js";
 import type { LocalFunction } from "../emulator/local-function.js";
 import type { ProjectFlags, ProjectFunction } from "../project/functions.js";
-import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../project/settings.js";
+import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S } from "../project/setting-table.js";
 import { UserError } from "../user-error.js";
 import { labelled, progressOf } from "./side-by-side.js";
 import { note, paint, printLog } from "./terminal.js";

@@ -2,15 +2,18 @@
 
 import { availableParallelism } from "node:os";
 import type { Progress } from "../build/options.js";
-import type { ProjectFunction } from "../project/functions.js";
 import { UserError } from "../user-error.js";
 import { progress } from "./terminal.js";
 
-export function labelled({ key }: ProjectFunction, text: string): string {
+interface Keyed {
+  readonly key: string | undefined;
+}
+
+export function labelled({ key }: Keyed, text: string): string {
   return key === undefined ? text : `${key}: ${text}`;
 }
 
-export function progressOf(it: ProjectFunction): Progress {
+export function progressOf(it: Keyed): Progress {
   return {
     step: (text) => progress.step(labelled(it, text)),
     warn: (text) => progress.warn(labelled(it, text)),
@@ -18,37 +21,38 @@ export function progressOf(it: ProjectFunction): Progress {
   };
 }
 
-export interface Outcomes<T> {
-  readonly done: (readonly [ProjectFunction, T])[];
+export interface Outcomes<Item, T> {
+  readonly done: (readonly [Item, T])[];
   /** A line for each failure. */
   readonly problems: string[];
 }
 
-/** One function's failure stops none of the others. */
-export async function sideBySide<T>(
-  functions: readonly ProjectFunction[],
-  work: (it: ProjectFunction) => Promise<T>,
-): Promise<Outcomes<T>> {
-  const results = new Map<ProjectFunction, { value: T } | { problem: string }>();
-  const queue = functions.values();
+/** One function's failure stops none of the others. With `verb`, each is counted off. */
+export async function sideBySide<Item extends Keyed, T>(
+  items: readonly Item[],
+  work: (it: Item) => Promise<T>,
+  { order = items, verb }: { readonly order?: readonly Item[]; readonly verb?: string } = {},
+): Promise<Outcomes<Item, T>> {
+  const [values, problems] = [new Map<Item, T>(), new Map<Item, string>()];
+  const queue = order.values();
   const worker = async (): Promise<void> => {
     for (const it of queue) {
       try {
-        results.set(it, { value: await work(it) });
+        values.set(it, await work(it));
+        if (verb && items.length > 1) progress.note?.(labelled(it, `${verb} (${values.size} of ${items.length})`));
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
-        results.set(it, { problem: labelled(it, error.message) });
+        problems.set(it, labelled(it, error.message));
       }
     }
   };
   await Promise.all(Array.from({ length: Math.max(availableParallelism(), 2) }, worker));
-  const inOrder = functions.map((it) => ({ it, ...results.get(it) }));
   return {
-    done: inOrder.flatMap((result) => ("value" in result ? [[result.it, result.value as T] as const] : [])),
-    problems: inOrder.flatMap((result) => ("problem" in result ? [result.problem as string] : [])),
+    done: items.flatMap((it) => (values.has(it) ? [[it, values.get(it) as T] as const] : [])),
+    problems: items.flatMap((it) => problems.get(it) ?? []),
   };
 }
 
-export function listKeys(functions: readonly ProjectFunction[]): string {
-  return functions.map(({ key }) => key).join(", ") || "none";
+export function listKeys(items: readonly Keyed[]): string {
+  return items.map(({ key }) => key).join(", ") || "none";
 }

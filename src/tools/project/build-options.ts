@@ -7,6 +7,7 @@ import type { BuildOptions, ProgramOptions } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { definesAndLoaders } from "./defines-and-loaders.js";
 import { entryAndHandler } from "./entry.js";
+import { keysOf, PROGRAM } from "./setting-table.js";
 import type { Settings } from "./settings.js";
 
 export function programOptions(settings: Settings): ProgramOptions & { readonly entry: string } {
@@ -38,8 +39,7 @@ function checkNative({ target, snapStart }: Settings): void {
 }
 
 function codeSettings(settings: Settings): Omit<ProgramOptions, "entry"> {
-  const { handler, transport, stream, include, external, bundle, fromLayer, server, plugin, tsconfig, native } =
-    settings;
+  const { external, bundle, fromLayer, plugin, tsconfig, native } = settings;
   const bun = settings.bun ?? (native ? NATIVE_BUN : undefined);
   const places = Object.entries({ bundle, external, "from-layer": fromLayer }).flatMap(([flag, names = []]) =>
     [...new Set(names)].map((name) => ({ flag, name })),
@@ -50,7 +50,8 @@ function codeSettings(settings: Settings): Omit<ProgramOptions, "entry"> {
   if (native && Bun.semver.order(bun ?? "", NATIVE_BUN) < 0)
     throw new UserError(`--native needs Bun ${NATIVE_BUN} or later. Leave out --bun ${bun}`);
   return {
-    ...{ handler, transport, stream, include, external, bundle, fromLayer, bun, server, native },
+    ...Object.fromEntries(keysOf(PROGRAM).map((key) => [key, settings[key]])),
+    bun,
     ...definesAndLoaders(settings),
     plugin: plugin?.map((path) => existing(path, "--plugin")),
     tsconfig: tsconfig && existing(tsconfig, "--tsconfig"),

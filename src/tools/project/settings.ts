@@ -4,69 +4,15 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { Errors, type XStatic } from "typebox/schema";
 import { attempt } from "../../runtime/errors.js";
-import { PACKAGINGS, TARGETS, TRANSPORTS } from "../build/options.js";
 import { UserError } from "../user-error.js";
 import { parseJsonText } from "./json-text.js";
+import { keysOf, PROGRAM, SETTINGS, type Setting } from "./setting-table.js";
 import { readText } from "./text-file.js";
 
-export const DEFAULT_TIMEOUT_S = 30;
-export const DEFAULT_MEMORY_MB = 512;
+type Fields = { readonly [Key in keyof typeof SETTINGS]: (typeof SETTINGS)[Key]["schema"] };
 
-// Plain JSON Schema, as TypeBox's builders would add a tenth of a second to every command.
-const Text = { type: "string", minLength: 1 } as const;
-const Texts = { type: "array", items: Text } as const;
-const Table = { type: "object", additionalProperties: { type: "string" } } as const;
-const Switch = { type: "boolean" } as const;
-
-const Fields = {
-  entry: Text,
-  target: { enum: TARGETS },
-  outdir: Text,
-  handler: Text,
-  transport: { enum: TRANSPORTS },
-  stream: Switch,
-  server: Switch,
-  native: Switch,
-  layer: Switch,
-  include: Texts,
-  external: Texts,
-  bundle: Texts,
-  fromLayer: Texts,
-  define: Table,
-  loader: Table,
-  plugin: Texts,
-  tsconfig: Text,
-  zip: Switch,
-  pack: Switch,
-  package: { enum: PACKAGINGS },
-  base: Text,
-  bun: Text,
-  snapStart: Switch,
-  name: { type: "string", pattern: "^[\\w-]{1,64}$" },
-  timeout: { type: "number", exclusiveMinimum: 0, maximum: 86_400 },
-  memory: { type: "integer", minimum: 128 },
-  env: Table,
-  envFile: Text,
-  port: { type: "integer", minimum: 0, maximum: 65_534 },
-  mode: { enum: ["browser", "terminal"] },
-  command: Text,
-  region: Text,
-  role: Text,
-  url: { enum: [true, false, "iam", "public"] },
-  bucket: Text,
-  alias: { type: "string", pattern: "^(?!\\d+$)[\\w-]{1,128}$" },
-} as const;
-
-/** Where the schema's own words would not help. */
-const PROBLEMS: Readonly<Record<string, string>> = {
-  url: "must be iam or public",
-  name: "must have 1 to 64 letters, digits, dashes and underscores",
-  alias: "must have letters, digits, dashes and underscores, and not only digits",
-  timeout: "must be a number of seconds, above 0",
-  memory: "must be a whole number of megabytes, from 128 up",
-};
-
-const SettingsSchema = { type: "object", properties: Fields } as const;
+const properties = Object.fromEntries(keysOf(SETTINGS).map((key) => [key, SETTINGS[key].schema])) as Fields;
+const SettingsSchema = { type: "object", properties } as const;
 
 export type Settings = XStatic<typeof SettingsSchema>;
 
@@ -81,6 +27,17 @@ export interface Project extends Level {
 
 export function checkFlags(flags: Settings): void {
   check(flags, (key) => `--${flagName(key)}`);
+}
+
+/** For those that another tool's configuration gives. */
+export function checkSettings(settings: object): Settings {
+  const unknown = Object.keys(settings).find((key) => !Object.hasOwn(SETTINGS, key));
+  if (unknown)
+    throw new UserError(
+      `There is no bunstrap setting "${unknown}". Known: ${[...keysOf(PROGRAM), "package", "pack"].join(", ")}`,
+    );
+  check(settings, (key) => `The bunstrap setting "${key}"`);
+  return settings;
 }
 
 export function flagName(setting: string): string {
@@ -120,7 +77,7 @@ export function readProject(): Project {
 /** `path` leads to the level, and ends in a dot. `groups` are the keys under which it may hold others. */
 function checkLevel<T extends Level>(level: unknown, path: string, groups: readonly string[]): T {
   const entries = entriesOf(level, path);
-  const known = [...Object.keys(Fields), ...groups];
+  const known: string[] = [...keysOf(SETTINGS), ...groups];
   const [unknown] = entries.find(([key]) => !known.includes(key)) ?? [];
   if (unknown !== undefined)
     throw new UserError(
@@ -155,5 +112,7 @@ function check(settings: Settings, describe: (key: string) => string): void {
   const value: unknown = Object(settings)[key];
   const isQuoted =
     typeof value === "string" && Errors(SettingsSchema, { [key]: attempt(() => JSON.parse(value), value) })[0];
-  throw new UserError(`${describe(key)} ${PROBLEMS[key] ?? problem}${isQuoted ? ". Write it without the quotes" : ""}`);
+  throw new UserError(
+    `${describe(key)} ${(SETTINGS as Record<string, Setting>)[key]?.problem ?? problem}${isQuoted ? ". Write it without the quotes" : ""}`,
+  );
 }

@@ -1,31 +1,35 @@
 import { basename, dirname, join, relative } from "node:path";
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { ARCHIVES } from "../../build/artifacts/archives.js";
 import { DIRECT_UPLOAD_LIMIT, UNZIPPED_LIMIT } from "../../build/artifacts/zip.js";
 import { type Built, build } from "../../build/build.js";
+import { inOrderOfWork } from "../../build/reuse/sharing.js";
 import { buildOptions } from "../../project/build-options.js";
 import { sampleEventFlags } from "../../project/events.js";
 import { chooseFunctions, type ProjectFlags, type ProjectFunction } from "../../project/functions.js";
+import { keysOf, PROGRAM, SETTINGS } from "../../project/setting-table.js";
 import { toFunctionName } from "../../project/settings.js";
 import { UserError } from "../../user-error.js";
-import { addBuildFlags, programFlagNames } from "../flags.js";
+import { addBuildFlags, addSettings } from "../flags.js";
 import { commandLine, functionFlag, repeatFlags } from "../hints.js";
+import { projectSharing, sayTotal } from "../many-builds.js";
 import { listKeys, progressOf, sideBySide } from "../side-by-side.js";
 import { print, size } from "../terminal.js";
 
 export function buildCommand(): Command {
-  return addBuildFlags(
-    new Command("build").description("Compile each function into dist, ready for any tool to deploy"),
-  )
-    .addOption(new Option("--zip").hideHelp())
-    .option("--no-zip", "write no zip")
+  const command = new Command("build").description("Compile each function into dist, ready for any tool to deploy");
+  return addSettings(addBuildFlags(command), { zip: SETTINGS.zip })
     .addHelpText("after", "\nExample:\n  bunstrap build src/index.ts --target=bun-linux-arm64")
     .action(async (entry: string | undefined, flags: ProjectFlags) => {
       const functions = chooseFunctions(flags, entry);
-      const { done, problems } = await sideBySide(functions, (it) =>
-        build(buildOptions(it.settings, entry), progressOf(it)),
+      const sharingOf = projectSharing(flags, entry, "stamp");
+      const { done, problems } = await sideBySide(
+        functions,
+        async (it) => build({ ...buildOptions(it.settings, entry), sharing: sharingOf(it) }, progressOf(it)),
+        { order: inOrderOfWork(functions, sharingOf), verb: "Built" },
       );
       for (const [, built] of done) printSizes(built);
+      sayTotal(done.map(([, built]) => built));
       const others = functions.length > 1 ? [`Built: ${listKeys(done.map(([it]) => it))}`] : [];
       if (problems.length > 0) throw new UserError([...problems, ...others].join("\n"));
       // A folder of code at a place of its own is for another tool to deploy.
@@ -65,13 +69,7 @@ function printNextSteps(
   flags: ProjectFlags,
   isDeployable: boolean,
 ): void {
-  const code = [
-    ...(entry ? [entry] : []),
-    ...repeatFlags(
-      flags,
-      programFlagNames().filter((name) => name !== "function"),
-    ),
-  ];
+  const code = [...(entry ? [entry] : []), ...repeatFlags(flags, ["stage", ...keysOf(PROGRAM)])];
   // Under the project's own name, this entry would replace the project's function.
   const ownName = first.displacedEntry
     ? [`--name=${toFunctionName(`${first.name}-${basename(entry ?? "").split(".")[0]}`)}`]

@@ -2,16 +2,19 @@ import { relative } from "node:path";
 import { Command, Option } from "commander";
 import { RUNTIME_NAME } from "../../build/artifacts/runtime-alias.js";
 import { architectureOf } from "../../build/options.js";
+import { inOrderOfWork } from "../../build/reuse/sharing.js";
 import type { Wanted } from "../../deploy/deployment.js";
 import type { Deployed, Plan } from "../../deploy/plan.js";
 import { buildOptions, runtimeOptions } from "../../project/build-options.js";
 import { variablesForLambda } from "../../project/env-file.js";
 import { sampleEventFlags } from "../../project/events.js";
 import { chooseFunctions, type ProjectFlags, type ProjectFunction } from "../../project/functions.js";
-import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S, readProject } from "../../project/settings.js";
+import { DEFAULT_MEMORY_MB, DEFAULT_TIMEOUT_S, DEPLOY, FUNCTION, keysOf } from "../../project/setting-table.js";
+import { readProject } from "../../project/settings.js";
 import { UserError } from "../../user-error.js";
-import { addBuildFlags, addFunctionFlags, append } from "../flags.js";
+import { addBuildFlags, addFunctionFlags, addSettings, append } from "../flags.js";
 import { commandLine, repeatFlags } from "../hints.js";
+import { projectSharing, sayTotal } from "../many-builds.js";
 import { labelled, listKeys, progressOf, sideBySide } from "../side-by-side.js";
 import { canAsk, confirm, print, progress, stopSignal } from "../terminal.js";
 
@@ -22,31 +25,12 @@ interface Flags extends ProjectFlags {
   readonly unsetEnv?: readonly string[];
 }
 
-const FUNCTION_ONLY = [
-  "role",
-  "url",
-  "memory",
-  "timeout",
-  "env",
-  "envFile",
-  "unsetEnv",
-  "alias",
-  "snapStart",
-  "function",
-  "prune",
-];
+const FUNCTION_ONLY = [...keysOf(FUNCTION), "role", "url", "unsetEnv", "alias", "snapStart", "function", "prune"];
 
 export function deployCommand(): Command {
-  const command = new Command("deploy")
+  const command = addSettings(new Command("deploy"), DEPLOY)
     .description("Build, then create or update each function on Lambda. What you do not name stays as it is")
-    .option("--role <arn>", "the execution role, by ARN or name (default: a new one that may write logs)")
-    .addOption(new Option("--url [auth]", "give it a Function URL (default auth: iam)").choices(["iam", "public"]))
-    .option("--no-url", "remove its Function URL")
     .option("--unset-env <NAME>", "remove an environment variable (repeatable)", append)
-    .option("--alias <name>", "publish a version, and move this alias to it")
-    .option("--bucket <name>", "upload through this S3 bucket (default: bunstrap's own, where one is needed)")
-    .option("--snap-start", "turn SnapStart on, and publish a version. Images only")
-    .option("--no-snap-start", "turn it off")
     .option("--prune", "delete the SnapStart versions that no alias or rollback needs")
     .addOption(
       new Option(
@@ -70,11 +54,17 @@ async function deploy(entry: string | undefined, flags: Flags): Promise<void> {
   for (const it of functions) await confirmReplacedEntry(it, entry, flags);
   const { planDeploy } = await import("../../deploy/plan.js");
   // All are built and planned before any is changed.
-  const { done: plans, problems } = await sideBySide(functions, async (it) =>
-    planDeploy(wantedFrom(it, flags, entry), flags.dryRun ?? false, progressOf(it)),
-  );
+  const sharingOf = projectSharing(flags, entry, "setting");
+  const plan = async (it: ProjectFunction): Promise<Plan> => {
+    const wanted = wantedFrom(it, flags, entry);
+    const build = { ...wanted.build, sharing: sharingOf(it) };
+    return planDeploy({ ...wanted, build }, flags.dryRun ?? false, progressOf(it));
+  };
+  const order = inOrderOfWork(functions, sharingOf);
+  const { done: plans, problems } = await sideBySide(functions, plan, { order, verb: "Planned" });
   if (problems.length > 0)
     throw new UserError([...problems, ...(functions.length > 1 ? ["No function was changed."] : [])].join("\n"));
+  sayTotal(plans.flatMap(([, { found }]) => found.built ?? []));
   await raiseConcerns(
     plans.flatMap(([it, plan]) => concernsOf(plan, flags).map((text) => labelled(it, text))),
     flags,

@@ -1,5 +1,5 @@
 import { createInterface } from "node:readline";
-import { Command, Option } from "commander";
+import { Command } from "commander";
 import { attempt } from "../../../runtime/errors.js";
 import type { DevServer } from "../../dev/dev-server.js";
 import type { ServedFunction } from "../../dev/served.js";
@@ -7,30 +7,23 @@ import { definesAndLoaders } from "../../project/defines-and-loaders.js";
 import { namedOrTypedEvent } from "../../project/events.js";
 import { chooseFunctions, type ProjectFunction } from "../../project/functions.js";
 import { localVariables } from "../../project/local-variables.js";
+import { DEFAULT_PORT, DEV } from "../../project/setting-table.js";
 import { readProject } from "../../project/settings.js";
 import { quote } from "../../shell.js";
 import { UserError } from "../../user-error.js";
-import { addLocalFlags } from "../flags.js";
+import { addLocalFlags, addSettings } from "../flags.js";
 import { invokeAndPrint } from "../result-printer.js";
 import { type Local, type LocalFlags, runLocally } from "../run-locally.js";
 import { labelled } from "../side-by-side.js";
 import { interrupted, note, paint, printError, progress } from "../terminal.js";
 
-const DEFAULT_PORT = 9000;
 const CHECK_FILES_MS = 100;
 const CHECK_SETTINGS_MS = 500;
 
 export function devCommand(): Command {
-  const command = new Command("dev")
-    .description("Run a local Lambda that reloads on save, with the Invoke API and a Function URL")
-    .option(
-      "--port <number>",
-      `for the Invoke API and the page; the Function URL takes the next (default: ${DEFAULT_PORT})`,
-      Number,
-    )
-    .addOption(
-      new Option("--mode <name>", "where you send events from (default: browser)").choices(["browser", "terminal"]),
-    );
+  const command = addSettings(new Command("dev"), DEV).description(
+    "Run a local Lambda that reloads on save, with the Invoke API and a Function URL",
+  );
   return addLocalFlags(command)
     .addHelpText("after", "\nExample:\n  bunstrap dev src/index.ts --port 3000 --env-file .env")
     .action((entry: string | undefined, flags: LocalFlags) => {
