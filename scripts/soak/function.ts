@@ -33,6 +33,20 @@ export const mortal = defineFunction({
   },
 });
 
+if (process.env.CRASHES) void Bun.sleep(20).then(() => Promise.reject(new Error("The connection was refused")));
+
+/** On Managed Instances. It logs each run, with the time that was left. */
+export const sick = defineFunction({
+  input: Type.Object({ token: Type.Integer(), fault: Type.Optional(Type.String()) }),
+  async handle({ token, fault }, context) {
+    console.info(`ran ${token} with ${context.getRemainingTimeInMillis()}`);
+    await Bun.sleep(token % 7);
+    if (fault === "rejects") void Promise.reject(new Error("A metric could not be sent"));
+    else if (fault) Bun.sleepSync(fault === "hangs" ? 600_000 : 600);
+    return token;
+  },
+});
+
 export const echo = defineFunction({ handle: (event) => event });
 
 export const stream = defineRawFunction({

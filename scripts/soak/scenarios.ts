@@ -105,33 +105,6 @@ export async function overlapping({ short, start }: Rig): Promise<string> {
   return `${calls} invocations, ${CONCURRENCY} at a time, with no id or log line crossed`;
 }
 
-export async function dyingWorkers({ short, start }: Rig): Promise<string> {
-  const [calls, concurrency, callsPerDeath] = [short ? 2000 : 50_000, 16, 500];
-  await using lambda = await start("mortal", { concurrency, env: { BUNSTRAP_WORKERS: "3" } });
-  await lambda.invoke({ token: 0, dies: false });
-  const { pid } = lambda;
-  const workers = new Set<number>();
-  let [next, lost] = [0, 0];
-  async function caller(): Promise<void> {
-    while (next < calls) {
-      const token = ++next;
-      const outcome = await lambda.invoke({ token, dies: token % callsPerDeath === 0 });
-      assert.equal(
-        outcome.error?.errorType ?? outcome.json<{ token: number }>().token,
-        outcome.error ? "Runtime.ExitError" : token,
-      );
-      if (outcome.error) lost++;
-      else workers.add(outcome.json<{ pid: number }>().pid);
-    }
-  }
-  await Promise.all(Array.from({ length: concurrency }, caller));
-  await lambda.api.polling(concurrency);
-  const deaths = calls / callsPerDeath;
-  assert.equal(lambda.pid, pid);
-  assert.ok(lost >= deaths && lost <= deaths * concurrency && workers.size > 3);
-  return `${calls} invocations on 3 workers; ${deaths} were killed, which failed ${lost} calls and left no poll closed`;
-}
-
 export async function sdkCalls({ short, start }: Rig): Promise<string> {
   const calls = short ? 500 : 10_000;
   await using dynamo = Bun.serve({

@@ -74,7 +74,7 @@ export class BunstrapFunction extends lambda.Function {
     nodejs.checkBundling(id, bundling);
     const target = cli.targetOf(architecture.name);
     const ofBun = { target, bun, pack: props.pack };
-    const settings = { ...ofBun, ...codeSettings(props), package: packaging };
+    const settings = { ...ofBun, ...codeSettings(props), package: packaging, snapStart: props.snapStart && true };
     const build = {
       key: id,
       entry: path.resolve(props.entry ?? nodejs.defaultEntry(id, BunstrapFunction)),

@@ -29,7 +29,7 @@ for (const target of ["bun-linux-x64", "bun-linux-arm64"]) {
   });
 }
 
-test("the same input gives the same bytes, in any folder, time zone and environment", async () => {
+test("the same input gives the same bytes, in any folder, time zone and environment [slow]", async () => {
   const hashOf = async (file, flag, env) => {
     const cwd = folder({
       "index.ts": "export const handler = async () => [process.env.NODE_ENV, process.env.SECRET, __dirname];",
@@ -44,6 +44,7 @@ test("the same input gives the same bytes, in any folder, time zone and environm
   for (const built of [
     ["bootstrap", "--no-zip"],
     ["function.zip", "--package=shared"],
+    ["function.zip", "--target=node"],
   ])
     expect(await hashOf(...built, one)).toBe(await hashOf(...built, other));
 });

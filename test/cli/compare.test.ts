@@ -1,20 +1,23 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { differencesFromNode, readReply } from "../../src/tools/compare/replies.js";
 import { differClearly } from "../../src/tools/compare/statistics.js";
-import { cli, folder, HANG_MS, ROOT, testWith } from "../support/tools.js";
+import { cli, folder, HANG_MS, ROOT, spawnCli, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
 const withNode = testWith("node");
 const compare = (files, ...flags) =>
-  cli(["compare", "--rounds=2", "--package=shared", ...flags], { cwd: folder(files) });
+  cli(["compare", "--rounds=2", "--package=image", ...flags], { cwd: folder(files) });
 
-withNode("a definition is timed on both sides with its saved events, and says what ran", async () => {
-  const { stdout, stderr, code } = await cli(["compare", "--rounds=2"], { cwd: `${ROOT}/examples/hello` });
+withNode("a definition is timed on both sides and says what ran [slow]", async () => {
+  const { stdout, stderr, code } = await spawnCli(["compare", "--rounds=2", '--data={"name":"Ada"}'], {
+    cwd: `${ROOT}/examples/hello`,
+  });
   expect([code, stderr]).toEqual([0, expect.stringContaining("Your handler really runs")]);
-  for (const row of ["Start", "First call", "Warm call", "Peak memory"])
+  for (const row of ["Start", "First call", "Warm call", "CPU, first 100 calls", "Peak memory"])
     expect(stdout).toMatch(new RegExp(`^${row}( +[\\d.]+ (ms|MB) ±[\\d.]+){2} +too few rounds`, "m"));
   expect(stdout).toMatch(/Node [\d.]+: +one bundle\nbunstrap: +the executable[\s\S]*Every reply is the same/);
+  expect(stdout).toMatch(/download, estimated +\d.* +\d{3} to \d{3} ms\nCold call on Lambda, estimated/);
 });
 
 withNode(
@@ -54,6 +57,38 @@ withNode("calls that fail only later, and only on bunstrap, do not pass for spee
 withNode("a crash that both sides have is no difference", async () => {
   const source = 'export const handler = () => new Promise(() => void Promise.reject(new Error("Stray")));';
   expect((await compare({ "index.mjs": source }, "--rounds=1")).code).toBe(0);
+});
+
+const whenRun = async (source, ...flags) =>
+  compare({ "index.mjs": `export const handler = async () => { ${source} };` }, "--rounds=1", ...flags);
+
+withNode("replies that are all failures give no comfort", async () => {
+  const { stdout } = await whenRun('return { statusCode: 500, body: "no table" };');
+  expect(stdout).toMatch(/500 "no table"[\s\S]*no path of success was compared/);
+  expect(stdout).not.toContain("Every reply is the same");
+});
+
+withNode("nor does a path that only Node's first call could take", async () => {
+  const source = `try { (await import("node:fs")).mkdirSync(process.env.ROW); } catch { return { statusCode: 409 }; }
+    return { statusCode: 201, body: typeof Bun };`;
+  const { stdout } = await whenRun(source, `--env=ROW=${folder()}/row`);
+  expect(stdout).toContain('another reply at Node\'s first call, which was not compared: 201 "undefined"');
+  expect(stdout).not.toContain("Every reply is the same");
+});
+
+withNode("a function that fails on bunstrap alone is not timed, and its log is shown", async () => {
+  const { stdout, code } = await whenRun(
+    'if (globalThis.Bun) console.error("The reason"); return { statusCode: globalThis.Bun ? 502 : 200 };',
+  );
+  expect([code, stdout]).toEqual([
+    1,
+    expect.stringMatching(/^\nNothing was timed[\s\S]*bunstrap's log:\n.*The reason/),
+  ]);
+});
+
+withNode("an engine's own words for an error are no difference", async () => {
+  const { stdout, code } = await whenRun("return globalThis.absent.id;");
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/each engine words in its own way[\s\S]*is not an object/)]);
 });
 
 withNode("an event that fails on Node is warned of", async () => {

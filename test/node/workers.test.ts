@@ -1,7 +1,7 @@
 // Managed Instances, served by several processes.
 
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { exampleText } from "../../src/tools/project/events.js";
 import { start, statuses } from "../support/lambda.js";
@@ -28,9 +28,10 @@ async function workers(count, { concurrency = 8, env, fixture = "workers.ts", ..
     const pids = await Promise.all(begun.map(async ({ ended }) => (await ended).json().pid));
     return new Map([...Map.groupBy(pids, (pid) => pid)].map(([pid, some]) => [pid, some.length]));
   };
-  return Object.assign(lambda, { mark, begin, spread });
+  return Object.assign(lambda, { mark, begin, spread, isMarked: (name) => existsSync(`${PLACE}/${name}`) });
 }
 
+const replacements = ({ logs }) => logs.filter((line) => line.includes("Runtime.WorkerReplaced"));
 const isAlive = (pid) => existsSync(`/proc/${pid}/exe`);
 
 test.each([
@@ -85,6 +86,52 @@ test("a call that waited past its deadline is not run", async () => {
   await Promise.all(blocked.map(({ ended }) => ended));
   await until(() => statuses(lambda, "error").includes(410));
   expect(lambda.logs.join()).not.toContain("xxx");
+});
+
+test.each(["1", "2"])("with %s workers, nor is one that came just as its worker began to compute", async (count) => {
+  await using lambda = await workers(count);
+  const blocked = [];
+  for (const first of ["a", "b"].slice(0, count)) blocked.push(await lambda.begin({ first, block: "go" }));
+  for (const first of ["a", "b"].slice(0, count))
+    await until(() => lambda.mark(first) ?? lambda.isMarked(`after ${first}`));
+  expect((await lambda.invoke({ begin: "late" }, { timeoutMs: 50 })).error.errorType).toBe("Sandbox.Timedout");
+  await Bun.sleep(5);
+  lambda.mark("go");
+  await until(() => lambda.isMarked("late") || lambda.logs.some((line) => line.includes("the handler was not run")));
+  expect(lambda.isMarked("late")).toBeFalse();
+});
+
+test("workers that finish their calls after a crash do not pile up, and no call is lost", async () => {
+  await using lambda = await workers("2");
+  const calls = [];
+  while (calls.length < 4) {
+    calls.push((await lambda.begin({ end: "reject", wait: "go" })).ended);
+    await until(() => replacements(lambda).length === calls.length);
+  }
+  calls.push(lambda.invoke({}));
+  expect(replacements(lambda).at(-1)).toContain("once another has finished its calls");
+  expect(readFileSync(`/proc/${lambda.pid}/task/${lambda.pid}/children`, "utf8").match(/\d+/g)).toHaveLength(4);
+  lambda.mark("go");
+  expect((await Promise.all(calls)).map(({ error }) => error)).toEqual(Array(5).fill(undefined));
+});
+
+test("workers that crash just after init are started ever more slowly, and then Lambda is told", async () => {
+  await using lambda = await workers("2", { use: "crashing" });
+  await lambda.invoke({});
+  await until(() => lambda.pid === undefined);
+  expect(replacements(lambda).length).toBeLessThan(10);
+  expect(lambda.logs.join()).toMatch(/A new one starts in 200 ms.*workers in a row ended soon after their start/s);
+});
+
+test("workers that are blocked past a deadline are replaced, and one that only waits is not", async () => {
+  await using lambda = await workers("3");
+  const before = await lambda.spread(3);
+  await lambda.invoke({ wait: "never" }, { timeoutMs: 50 });
+  for (const _ of [1, 2]) await lambda.invoke({ block: "never" }, { timeoutMs: 50 });
+  await until(() => [...before.keys()].filter(isAlive).length === 1);
+  expect(replacements(lambda)).toEqual(Array(2).fill(expect.stringContaining("is blocked past a call's deadline")));
+  await lambda.api.polling(7);
+  expect((await lambda.invoke({})).error).toBeUndefined();
 });
 
 test("a worker streams straight to Lambda, and its poll then opens again", async () => {

@@ -56,7 +56,7 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
     const cause = JSON.parse(headers["lambda-runtime-function-xray-error-cause"]);
     expect(cause.exceptions[0]).toMatchObject({ type: "OrderError", message: "no such order" });
     expect(cause.exceptions[0].stack).toContainEqual(
-      expect.objectContaining({ path: "test/fixtures/runtime.ts", line }),
+      expect.objectContaining({ path: expect.stringMatching(/^(\.\/)?test\/fixtures\/runtime\.ts$/), line }),
     );
 
     expect((await lambda.invoke({ act: "fail-namesake" })).error.errorType).toBe("OrderError");
@@ -159,18 +159,22 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
     expect(lambda.logs.join("\n")).toMatch(/first hook failed[\s\S]*pool closed/);
   });
 
-  test("runs SnapStart hooks around the restore, and reports each failure on its route", async () => {
-    await using lambda = await lambdaWith({ use: "snap", snapStart: true });
-    expect((await lambda.invoke({})).json().runs).toBe(1);
-    expect(lambda.logs.join("\n")).toMatch(/before snapshot[\s\S]*after restore/);
+  // The build refuses SnapStart for native code.
+  test.skipIf(Boolean(process.env.BUNSTRAP_TEST_NATIVE))(
+    "runs SnapStart hooks around the restore, and reports each failure on its route",
+    async () => {
+      await using lambda = await lambdaWith({ use: "snap", snapStart: true });
+      expect((await lambda.invoke({})).json().runs).toBe(1);
+      expect(lambda.logs.join("\n")).toMatch(/before snapshot[\s\S]*after restore/);
 
-    for (const [use, route, errorType] of [
-      ["snap-fail-before", "init/error", "Runtime.BeforeSnapshotError"],
-      ["snap-fail-after", "restore/error", "Runtime.AfterRestoreError"],
-    ]) {
-      await using failing = await lambdaWith({ use, snapStart: true });
-      expect((await failing.invoke({})).headers["lambda-runtime-function-error-type"]).toBe(errorType);
-      expect(statuses(failing, route)).toEqual([202]);
-    }
-  });
+      for (const [use, route, errorType] of [
+        ["snap-fail-before", "init/error", "Runtime.BeforeSnapshotError"],
+        ["snap-fail-after", "restore/error", "Runtime.AfterRestoreError"],
+      ]) {
+        await using failing = await lambdaWith({ use, snapStart: true });
+        expect((await failing.invoke({})).headers["lambda-runtime-function-error-type"]).toBe(errorType);
+        expect(statuses(failing, route)).toEqual([202]);
+      }
+    },
+  );
 });

@@ -1,5 +1,5 @@
 import { expect, setDefaultTimeout } from "bun:test";
-import { readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { layerZip } from "../../src/tools/build/artifacts/shared-bun.js";
 import { elfArchitecture } from "../../src/tools/build/executable/elf.js";
@@ -32,9 +32,13 @@ testWith(
     "arm64",
   ]);
   for (const [index, id] of ["First", "Second", "Sharedfirst", "Sharedsecond"].entries()) {
-    await using lambda = await Sandbox.start({ command: bootstrap(id) });
+    await using lambda = await Sandbox.start({
+      command: bootstrap(id),
+      env: { _HANDLER: find(id).Properties.Handler },
+    });
     expect((await lambda.invoke()).json()).toBe((index % 2) + 1);
   }
+  expect([bootstrap("First"), bootstrap("Sharedfirst")]).toEqual([bootstrap("Second"), bootstrap("Sharedsecond")]);
 
   const layers = resources.filter(([, { Type }]) => Type === "AWS::Lambda::LayerVersion");
   expect(layers).toHaveLength(1);
@@ -101,4 +105,50 @@ testWith("node")("a NodejsFunction's props and default entry work as they are, w
     cwd,
   });
   expect(stderr).toContain("does not take bundling.banner, bundling.inject");
+});
+
+/** Synthesizes a stack whose body is given, in a project with `files`. */
+async function stackOf(body, cwd) {
+  writeFileSync(
+    `${cwd}/app.cjs`,
+    `const cdk = require("${ROOT}/node_modules/aws-cdk-lib"), { BunstrapFunction } = require("${ROOT}/lib/cdk/index.cjs");
+    const app = new cdk.App({ outdir: "out" }), stack = new cdk.Stack(app, "Shop");
+    const add = (id, props) => new BunstrapFunction(stack, id, { entry: "index.ts", package: "runtime", ...props });
+    ${body}; console.log(JSON.stringify(app.synth().stacks[0].messages.map(({ entry }) => entry.data)));`,
+  );
+  return run(["node", "app.cjs"], { cwd });
+}
+const TWO = { "index.ts": "export const handler = () => 1, other = () => 2;", "package-lock.json": "{}" };
+
+testWith("node")("command hooks share one shell, so a `cd` keeps what follows out of the project", async () => {
+  const cwd = folder({ ...TWO, "data/kept.txt": "" });
+  const hooks =
+    '{ beforeBundling: (_, out) => [`cd ${out}`, "mkdir data"], afterBundling: () => ["rm -r data", "test -f bootstrap"] }';
+  expect((await stackOf(`add("A", { bundling: { commandHooks: ${hooks} } })`, cwd)).code).toBe(0);
+  expect(readdirSync(`${cwd}/data`)).toEqual(["kept.txt"]);
+  const failing = await stackOf(
+    'add("A", { bundling: { commandHooks: { beforeBundling: () => [], afterBundling: () => ["false"] } } })',
+    cwd,
+  );
+  expect([failing.code, failing.stderr]).toEqual([1, expect.stringContaining("A command hook for")]);
+});
+
+testWith("node")(
+  "a tracer that would not start is warned of, the runtime's configuration is not, and a second run builds nothing",
+  async () => {
+    const cwd = folder(TWO);
+    const body =
+      'add("A", { environment: { NODE_OPTIONS: "--require ./trace.js" } }); add("B", { stream: true }).addEnvironment("AWS_LAMBDA_EXEC_WRAPPER", "/opt/otel")';
+    const messages = JSON.parse((await stackOf(body, cwd)).stdout);
+    expect(messages).toEqual(
+      ["NODE_OPTIONS", "AWS_LAMBDA_EXEC_WRAPPER"].map((name) => expect.stringContaining(`has ${name}`)),
+    );
+    expect((await stackOf(body, cwd)).stderr).not.toContain("Compiling");
+  },
+);
+
+testWith("node")("a function that shares its code keeps its handler", async () => {
+  const body =
+    'add("A", { handler: "handler" }); add("B", { handler: "other" }).node.defaultChild.handler = "wrapper.handler"';
+  expect((await stackOf(body, folder(TWO))).stderr).toContain("finds its export by the handler bootstrap:other");
 });

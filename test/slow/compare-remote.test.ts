@@ -95,3 +95,21 @@ test.each(["CreateRole", "POST layers/versions", "POST functions/invocations"])(
     expect([await child.exited, leftIn(aws)]).toEqual([1, []]);
   },
 );
+
+test("it names the variables that it sends, retries a throttle, and takes a denial's names for no difference", async () => {
+  await using aws = Object.assign(mockAws(), { roleDelay: 0 });
+  let calls = 0;
+  aws.intercept = (route) => route === "POST invocations" && ++calls === 2 && [429, "TooManyRequestsException", "Rate"];
+  aws.onInvoke = ({ Role, FunctionName }) =>
+    Response.json(
+      {
+        errorType: "AccessDenied",
+        errorMessage: `assumed-role/${Role.split("/")[1]}/${FunctionName} is not authorized`,
+      },
+      { headers: { "x-amz-function-error": "Unhandled" } },
+    );
+  const manifest = JSON.stringify({ bunstrap: { env: { TABLE: "hunter2" } } });
+  const { code, stdout, stderr } = await project(aws, { ...FILES, "package.json": manifest }).command(QUICK);
+  expect([code, stdout]).toEqual([0, expect.stringContaining("no path of success was compared")]);
+  expect([stderr.includes("with their values: TABLE."), stderr.includes("hunter2")]).toEqual([true, false]);
+});

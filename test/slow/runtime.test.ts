@@ -152,7 +152,10 @@ test("two deploys at once both succeed, and --runtime then patches both function
   await must(["umoci", "config", "--image", `${newer}:latest`, "--config.env=PATCHED=1"]);
   const repository = aws.repositories["bunstrap-runtime"];
   repository.policyText = JSON.stringify({ Statement: { Sid: "Theirs" } });
+  const [alias] = Object.values(aws.runtimes.bunstrap.aliases);
+  alias.ReleaseLifecycle = { ReleaseState: "PREVIEW" };
   const { writes, stderr } = await deploy(["--runtime", `--base=oci:${newer}`]);
+  expect(alias.ReleaseLifecycle).toEqual({ ReleaseState: "PREVIEW" });
   expect([writes, stderr]).toEqual([
     ["SetRepositoryPolicy", "CreateRuntimeVersion", "UpdateRuntimeAlias"],
     expect.stringContaining("patches 2 functions"),

@@ -5,6 +5,7 @@ import { chmodSync, mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { unzipSync } from "fflate";
 import Plugin from "../../lib/serverless/index.cjs";
+import { runtimeAlias } from "../../src/tools/build/artifacts/runtime-alias.js";
 import { dummyAws, folder, HANG_MS, ROOT, run, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
@@ -16,11 +17,11 @@ const FILES = {
   "data/a.txt": "data",
 };
 
-async function packaged(functions) {
+async function packaged(functions, { plugins = [], files = {} } = {}) {
   const config = {
     service: "shop",
     configValidationMode: "error",
-    plugins: ["bunstrap/serverless"],
+    plugins: ["bunstrap/serverless", ...plugins],
     provider: {
       name: "aws",
       runtime: "nodejs22.x",
@@ -31,8 +32,8 @@ async function packaged(functions) {
     custom: { bunstrap: { package: "shared", define: { STAGE: '"dev"' } } },
     functions,
   };
-  const cwd = folder({ ...FILES, "serverless.json": JSON.stringify(config) });
-  mkdirSync(`${cwd}/node_modules`);
+  const cwd = folder({ ...FILES, ...files, "serverless.json": JSON.stringify(config) });
+  mkdirSync(`${cwd}/node_modules`, { recursive: true });
   const installed = folder({
     "package.json": '{"name":"bunstrap","exports":{"./serverless":"./index.cjs"}}',
     "index.cjs": `module.exports = require("${ROOT}/lib/serverless/index.cjs");`,
@@ -95,27 +96,106 @@ testWith("node", "root")("a handler that names no file fails the package, by its
   ]);
 });
 
-test("`deploy function` builds one function, and refuses one that is still on Node", async () => {
-  const deploy = async (Runtime) => {
-    const functions = { plain: { handler: "src/plain.handler" }, other: { handler: "absent.handler" } };
-    const framework = {
-      serviceDir: folder(FILES),
-      classes: { Error },
-      configSchemaHandler: { defineCustomProperties() {}, defineFunctionProperties() {} },
-      service: {
-        functions,
-        custom: { bunstrap: { package: "runtime" } },
-        provider: { remoteFunctionData: { Configuration: { Runtime } } },
-      },
+testWith("node", "root")(
+  "functions from one file share a zip, one that stays on Node is bundled, and another plugin's is left to it",
+  async () => {
+    const files = {
+      "src/two.ts": "export const first = (): number => 1, second = (): number => 2;",
+      ".warm/index.js": "exports.warm = () => {};",
+      "warm.zip": "",
+      "warm.cjs": `module.exports = class { constructor({ service }) {
+      const own = () => void Object.assign((service.functions.warm ??= { name: "warm", events: [] }), { handler: ".warm/index.warm" });
+      this.hooks = { "after:package:initialize": own, "after:package:createDeploymentArtifacts": () => own() ?? (service.functions.warm.package = { individually: true, artifact: "warm.zip" }) }; } };`,
     };
-    await new Plugin(framework, { function: "plain" }, { log: { notice() {} } }).hooks[
-      "before:deploy:function:packageFunction"
-    ]();
-    return functions.plain;
+    const environment = { NODE_OPTIONS: "--import ./trace.mjs" };
+    const { cwd, code, stdout, stderr } = await packaged(
+      {
+        first: { handler: "src/two.first", environment },
+        second: { handler: "src/two.second" },
+        stays: { handler: "src/orders.api.main", bunstrap: false },
+      },
+      { files, plugins: ["./warm.cjs"] },
+    );
+    expect([code, stdout + stderr]).toEqual([0, expect.stringContaining("first has NODE_OPTIONS")]);
+    const { Resources } = JSON.parse(readFileSync(`${cwd}/.serverless/cloudformation-template-update-stack.json`));
+    const [first, second, stays, warm] = ["First", "Second", "Stays", "Warm"].map(
+      (key) => Resources[`${key}LambdaFunction`].Properties,
+    );
+    expect([second.Code, warm.Runtime, warm.Layers.length]).toEqual([first.Code, "nodejs22.x", 1]);
+    const unzipped = (key) => folder(unzipSync(readFileSync(`${cwd}/.serverless/${key}.zip`)));
+    await using lambda = await Sandbox.start({
+      command: `${unzipped("first")}/bootstrap`,
+      env: { _HANDLER: second.Handler },
+    });
+    expect((await lambda.invoke()).json()).toBe(2);
+
+    expect(stays).toMatchObject({ Runtime: "nodejs22.x", Handler: "index.handler" });
+    const call = 'import("./index.mjs").then((it) => it.handler({})).then((it) => console.log(it.join()))';
+    expect((await run(["node", "-e", call], { cwd: unzipped("stays") })).stdout).toBe("dev,data\n");
+  },
+);
+
+testWith("node", "root")("a zip that the framework makes itself has no Bun", async () => {
+  const { cwd } = await packaged(
+    {
+      plain: {
+        handler: "src/plain.handler",
+        bunstrap: false,
+        package: { individually: true, patterns: ["node_modules/**"] },
+      },
+    },
+    {
+      files: {
+        "node_modules/bun/bin/bun.exe": "",
+        "node_modules/@oven/bun-linux-x64/bin/bun": "",
+        "node_modules/kept/index.js": "",
+      },
+    },
+  );
+  const names = Object.keys(unzipSync(readFileSync(`${cwd}/.serverless/plain.zip`)));
+  expect(names.filter((name) => /^node_modules\/(?!bunstrap)/.test(name))).toEqual(["node_modules/kept/index.js"]);
+});
+
+/** Runs a hook of the plugin on a stand-in for the framework. */
+async function withStandIn(hook, plain, provider = {}) {
+  const [functions, warnings] = [
+    { plain: { handler: "src/plain.handler", ...plain }, other: { handler: "absent.handler" } },
+    [],
+  ];
+  const framework = {
+    serviceDir: folder(FILES),
+    classes: { Error },
+    configSchemaHandler: { defineCustomProperties() {}, defineFunctionProperties() {} },
+    service: { functions, provider, custom: { bunstrap: { package: "runtime" } } },
   };
-  expect(await deploy("custom")).toMatchObject({
+  await new Plugin(
+    framework,
+    { function: "plain" },
+    { log: { notice() {}, warning: (text) => warnings.push(text) } },
+  ).hooks[hook]();
+  return { ...functions.plain, warnings };
+}
+
+test("`deploy function` builds one function, and refuses one that is not known to be on this Bun", async () => {
+  const deploy = (Configuration) =>
+    withStandIn("before:deploy:function:packageFunction", {}, { remoteFunctionData: { Configuration } });
+  const RuntimeAlias = await runtimeAlias({ target: "bun-linux-x64" }, {});
+  const first = await deploy({ Runtime: "custom", RuntimeConfig: { RuntimeAlias } });
+  expect(first).toMatchObject({
     runtime: "custom",
     package: { artifact: ".serverless/plain.zip", individually: true },
   });
-  await expect(deploy("nodejs22.x")).rejects.toThrow("Run a full `deploy` once");
+  // Version 4 of the framework reads no RuntimeConfig.
+  await deploy({ Runtime: "custom", Environment: { Variables: first.environment } });
+  for (const Runtime of ["nodejs22.x", "custom"])
+    await expect(deploy({ Runtime })).rejects.toThrow("Run a full `deploy` once");
+});
+
+test("a function that the framework's esbuild has built is refused, and serverless-offline gets a warning", async () => {
+  const building = withStandIn("before:package:createDeploymentArtifacts", {
+    package: { artifact: "/app/.serverless/plain.zip" },
+  });
+  await expect(building).rejects.toThrow("plain: Another bundler has built it");
+  const { warnings } = await withStandIn("before:offline:start", { bunstrap: { loader: { ".sql": "text" } } });
+  expect(warnings).toEqual([expect.stringContaining("Run these with `bunstrap dev`: plain")]);
 });

@@ -75,7 +75,7 @@ export function mockRuntimes(aws, registry) {
       return invalid("The version is not active");
     if (method === "PUT")
       return child.State === "ACTIVE"
-        ? begun("UpdateRuntimeAlias", 200, Object.assign(child, input), "UPDATING")
+        ? begun("UpdateRuntimeAlias", 200, Object.assign(child, { ReleaseLifecycle: undefined }, input), "UPDATING")
         : conflict("The alias is busy");
 
     const works = collection === "aliases" || ((await canPull(input.ImageUri)) && !aws.failure);

@@ -50,6 +50,8 @@ export function mockAws({ registry } = {}) {
     /** Gets the name of every call to any service but S3, and denies it by returning true. */
     denies: () => false,
     logGroups: new Set(),
+    /** Set to have each change done by the first look. */
+    isQuick: false,
     /** Answers the Invoke API. */
     onInvoke: undefined,
   };
@@ -168,7 +170,13 @@ export function mockAws({ registry } = {}) {
   /** A change takes until the second look at the function. */
   function begin(action, name, fields, busy) {
     if (fields.Layers) fields.Layers = fields.Layers.map((Arn) => ({ Arn }));
-    const next = { ...aws.functions[name], ...fields, ...busy, looks: 1, RevisionId: crypto.randomUUID() };
+    const next = {
+      ...aws.functions[name],
+      ...fields,
+      ...busy,
+      looks: aws.isQuick ? 0 : 1,
+      RevisionId: crypto.randomUUID(),
+    };
     if (next.Runtime !== "custom" && !fields.RuntimeConfig) delete next.RuntimeConfig;
     checkSize(next);
     runtimes.checkFunction(next, fields);
@@ -197,6 +205,8 @@ export function mockAws({ registry } = {}) {
     const [it, versions, aliases] = [aws.functions[name], aws.versions[name], aws.aliases[name]];
     if (route === "GET versions") return Response.json({ Versions: [{ ...it, Version: "$LATEST" }, ...versions] });
     if (route === "POST versions") {
+      if (input.RevisionId && input.RevisionId !== it.RevisionId)
+        return refusal(412, "PreconditionFailedException", "Stale revision");
       if (input.CodeSha256 !== it.CodeSha256)
         return refusal(400, "InvalidParameterValueException", "Another CodeSha256");
       const Version = input.PublishTo

@@ -4,10 +4,13 @@ import { Sandbox } from "bunstrap/testing";
 import { attempt } from "../../src/runtime/errors.js";
 import { sharedBunFile } from "../../src/tools/build/artifacts/shared-bun.js";
 import { build } from "../../src/tools/build/build.js";
+import { NATIVE_BUN } from "../../src/tools/build/bun-release.js";
 import { HOST_TARGET } from "../../src/tools/build/options.js";
 import { QEMU, ROOT } from "./tools.js";
 
 export const TRANSPORTS = ["fetch", "socket"];
+
+export const NATIVE = { native: true, bun: NATIVE_BUN };
 
 const QUIET = { step() {}, warn() {} };
 
@@ -44,6 +47,7 @@ export function executable(name, { transport = "fetch", target = HOST_TARGET, pa
 
 /** By default it runs on the shared Bun, as a whole executable takes five times as long to build. */
 export async function commandOf(name, { transport, build = name ? { package: "shared" } : {} } = {}) {
+  if (process.env.BUNSTRAP_TEST_NATIVE && name) build = { ...build, ...NATIVE, package: "single" };
   const emulated = build.target === "bun-linux-arm64" && process.arch !== "arm64";
   const shared = build.package === "shared" ? [await sharedBunFor(build)] : [];
   return [...(emulated ? QEMU : []), ...shared, await executable(name, { ...build, transport })];

@@ -50,3 +50,14 @@ testWith("node").each([
   });
   expect([code, stdout + stderr]).toEqual([0, expect.stringMatching(/Tests:? +5 passed/)]);
 });
+
+testWith("node")(
+  "it also works in a realm without the symbols of `using`, as Jest 29 makes them on Node 20",
+  async () => {
+    const script = `const module = { exports: {} };
+    const context = require("vm").createContext({ process, Buffer, console, performance, setTimeout, clearTimeout, TextEncoder, TextDecoder, AbortController, crypto, URL, Headers });
+    require("vm").runInContext("(function (module, exports, require) {" + require("fs").readFileSync("lib/node/all.cjs") + "\\n})", context)(module, module.exports, require);
+    module.exports.invoke(async () => 7, {}).then(console.log);`;
+    expect(await run(["node", "-e", script])).toMatchObject({ stdout: "7\n", stderr: "" });
+  },
+);

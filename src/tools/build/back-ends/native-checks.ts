@@ -37,8 +37,12 @@ export function checkNative({ plan: { graph, placement }, shipped }: PlacedProgr
     if (module.package) continue;
     if (facts.references.some(({ to, member }) => to === "require" && member === "cache"))
       throw refusal(subjectOf(path), "uses require.cache, and native code cannot load a module again");
-    if (remaining(module, facts.mentions).some(({ kind }) => kind === "child"))
-      throw refusal(subjectOf(path), "forks a child, and a native executable cannot run another script");
+    const startsItself = /\b(spawn|execFile|exec)(Sync)?\d*\)?\([^)]*\bexecPath\b/.test(module.remains?.code ?? "");
+    if (startsItself || remaining(module, facts.mentions).some(({ kind }) => kind === "child"))
+      throw refusal(
+        subjectOf(path),
+        "starts a child of its own program, and a native executable cannot run another script",
+      );
   }
 }
 

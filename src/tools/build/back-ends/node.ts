@@ -1,6 +1,6 @@
 // For AWS's Node.js runtime: index.mjs, and the program's modules in a folder beside it.
 
-import { dirname, join, relative } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { IN_TASK_ROOT, MAIN } from "../bundler/recipe.js";
 import type { CompilerInput } from "../compiler/run-compiler.js";
 import { filesUnder, withSlashes } from "../folders.js";
@@ -36,6 +36,14 @@ export function nodeBackEnd({ scratch }: CompilerInput): BackEnd {
           output.path,
           text.replaceAll(`"${IN_TASK_ROOT}`, `"${withSlashes(relative(dirname(output.path), scratch))}/`),
         );
+      }
+      // A source lies in the project, and its path from there is the same on every machine.
+      for (const output of outputs.filter(({ kind }) => kind === "sourcemap")) {
+        const map: { sources: string[] } = await output.json();
+        const inTaskRoot = (source: string): string =>
+          join(scratch, relative(".", resolve(dirname(output.path), source)));
+        const sources = map.sources.map((source) => withSlashes(relative(dirname(output.path), inTaskRoot(source))));
+        await Bun.write(output.path, JSON.stringify({ ...map, sources }));
       }
       await Bun.write(join(outdir, "package.json"), '{ "type": "module" }');
       await Bun.write(join(scratch, "index.mjs"), INDEX);

@@ -30,9 +30,8 @@ export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: bool
   const file = Buffer.alloc(runs.reduce((sum, run) => sum + run.size, offset + headSize));
   file.set(original);
 
-  // There is no room for another program header, and nothing reads this note at run time. Native code reads the last one.
-  const notes = elf.segments.flatMap(({ type }, index) => (type === PT_NOTE ? index : []));
-  const spare = notes.at(stretched ? -1 : 0) ?? -1;
+  // There is no room for another program header, and nothing reads the first note at run time.
+  const spare = elf.segments.findIndex(({ type }) => type === PT_NOTE);
   const headerPage = elf.segments.find(({ type }) => type === PT_LOAD)?.address ?? 0;
   const shared = { bunId: address + ID_AT, headerPage, header: headerPage + headerOffset(file, spare) };
   const stub = STUBS[elf.architecture]({
