@@ -5,7 +5,7 @@ import { PACKAGE_ROOT } from "../src/tools/package-root.js";
 import { scratchFolder } from "../src/tools/scratch.js";
 
 /** Tests spend some of their time waiting. */
-const WORKERS = Math.min(navigator.hardwareConcurrency + 1, 8);
+const WORKERS = Math.min(navigator.hardwareConcurrency + 2, 8);
 
 /** Outside test/slow, a test is slow by its name: if that says so, or names another Bun or architecture. */
 const SLOW = String.raw`\[slow\]|Bun 1\.(4\.2|5\.0)|arm64`;

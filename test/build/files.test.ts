@@ -23,9 +23,11 @@ const nested = (name, version, main, dependencies = {}) => ({
   [`${name}/index.js`]: main,
 });
 
-testWith("unzip")("included and embedded files, workers, child processes and external packages work", async () => {
-  const project = folder({
-    "src/index.ts": `
+testWith("unzip")(
+  "included and embedded files, workers, child processes and external packages work [slow]",
+  async () => {
+    const project = folder({
+      "src/index.ts": `
       import { readFileSync } from "node:fs";
       import { execFileSync } from "node:child_process";
       import outer from "outer";
@@ -39,35 +41,36 @@ testWith("unzip")("included and embedded files, workers, child processes and ext
         child: execFileSync(process.execPath, ["--print", "6 * 7"], { env: { BUN_BE_BUN: "1" } }).toString().trim(),
         outer,
       });`,
-    "src/beside.txt": "beside",
-    "src/embedded.bin": "embedded",
-    "src/plugin.ts": "export default 'plugin';",
-    "src/work.ts": "postMessage('worked' as string);",
-    "views/a/é.html": "view",
-    ...nested("node_modules/outer", "1.0.0", "module.exports = [require('shared'), require('inner')];", {
-      shared: "1",
-      inner: "1",
-    }),
-    ...nested("node_modules/inner", "1.0.0", "module.exports = require('shared');", { shared: "2" }),
-    ...nested("node_modules/shared", "1.0.0", "module.exports = 1;"),
-    ...nested("node_modules/inner/node_modules/shared", "2.0.0", "module.exports = 2;"),
-  });
-  const includes = ["src/*.txt", "src/work.ts", "src/plugin.ts", "views"].map((it) => `--include=${it}`);
-  // Zipping a whole Bun takes seconds, so the zip is that of a shared build, and the executable is put in afterwards.
-  await must([...CLI, "build", ...includes, "--external=outer", "--no-zip", "--outdir=single"], { cwd: project });
-  const task = await unzipped([...includes, "--external=outer", "--package=shared"], project);
-  renameSync(`${project}/single/bootstrap`, `${task}/bootstrap`);
-  rmSync(project, { recursive: true });
-  await using lambda = await Sandbox.start({ command: `${task}/bootstrap` });
-  expect((await lambda.invoke()).json()).toEqual({
-    dirs: [task, task, task, task],
-    files: ["beside", "beside", "view", "embedded"],
-    computed: "plugin",
-    worker: "worked",
-    child: "42",
-    outer: [1, 2],
-  });
-});
+      "src/beside.txt": "beside",
+      "src/embedded.bin": "embedded",
+      "src/plugin.ts": "export default 'plugin';",
+      "src/work.ts": "postMessage('worked' as string);",
+      "views/a/é.html": "view",
+      ...nested("node_modules/outer", "1.0.0", "module.exports = [require('shared'), require('inner')];", {
+        shared: "1",
+        inner: "1",
+      }),
+      ...nested("node_modules/inner", "1.0.0", "module.exports = require('shared');", { shared: "2" }),
+      ...nested("node_modules/shared", "1.0.0", "module.exports = 1;"),
+      ...nested("node_modules/inner/node_modules/shared", "2.0.0", "module.exports = 2;"),
+    });
+    const includes = ["src/*.txt", "src/work.ts", "src/plugin.ts", "views"].map((it) => `--include=${it}`);
+    // Zipping a whole Bun takes seconds, so the zip is that of a shared build, and the executable is put in afterwards.
+    await must([...CLI, "build", ...includes, "--external=outer", "--no-zip", "--outdir=single"], { cwd: project });
+    const task = await unzipped([...includes, "--external=outer", "--package=shared"], project);
+    renameSync(`${project}/single/bootstrap`, `${task}/bootstrap`);
+    rmSync(project, { recursive: true });
+    await using lambda = await Sandbox.start({ command: `${task}/bootstrap` });
+    expect((await lambda.invoke()).json()).toEqual({
+      dirs: [task, task, task, task],
+      files: ["beside", "beside", "view", "embedded"],
+      computed: "plugin",
+      worker: "worked",
+      child: "42",
+      outer: [1, 2],
+    });
+  },
+);
 
 for (const [arch, prefix] of [
   ["x64", []],
@@ -95,7 +98,7 @@ for (const [arch, prefix] of [
   );
 }
 
-testWith("unzip")("layer.zip holds the runtime alone", async () => {
+testWith("unzip")("layer.zip holds the runtime alone [slow]", async () => {
   expect(readdirSync(await unzipped(["--layer"], ROOT, "layer.zip"))).toEqual(["bootstrap"]);
 });
 

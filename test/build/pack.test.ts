@@ -58,7 +58,7 @@ describe.each([
     return { ...outcome.json(), expected };
   }
 
-  test("packing moves megabytes of pages to the end, and leaves their old place blank", async () => {
+  test("packing moves megabytes of pages to the end, and leaves their old place blank [slow]", async () => {
     const [plain, packed] = await Promise.all(
       [false, true].map(async (pack) => readFileSync(await executable("memory.ts", { target, pack }))),
     );
@@ -80,7 +80,7 @@ describe.each([
     expect(packed).toEqual(plain);
   });
 
-  needs().each(["zip", "image"])("so does the shared Bun of a %s", async (home) => {
+  needs().each(["zip", "image"])("so does the shared Bun of a %s [slow]", async (home) => {
     const bun = home === "zip" ? await executable(null, { target }) : `${folder()}/bun`;
     if (home === "image")
       writeFileSync(bun, await sharedBun(home, { target, pack: true }, { step() {}, warn() {} }), { mode: 0o755 });

@@ -207,7 +207,7 @@ test("`invoke` sees no package that would not be shipped", async () => {
 });
 
 test.each(["test/fixtures/libraries.ts", "test/fixtures/sdk.ts", "bench/workloads/hono.ts"])(
-  "Express, middy, Hono, Powertools and the AWS SDK stay in bytecode: %s",
+  "Express, middy, Hono, Powertools and the AWS SDK stay in bytecode: %s [slow]",
   async (entry) => {
     const path = await executable(entry, { package: "shared" });
     expect(readdirSync(dirname(path))).toEqual(["bootstrap"]);

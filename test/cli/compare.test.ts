@@ -36,7 +36,7 @@ withNode(
   },
 );
 
-withNode("Node is not timed on a bundle that gives other replies, and streams are compared whole", async () => {
+withNode("Node is not timed on a bundle that gives other replies, and streams are compared whole [slow]", async () => {
   const { stdout, code } = await compare({
     "node_modules/greeting/package.json": '{"name":"greeting"}',
     "node_modules/greeting/text.txt": "hello",
@@ -47,14 +47,14 @@ withNode("Node is not timed on a bundle that gives other replies, and streams ar
   expect([code, stdout]).toEqual([0, expect.stringContaining("with the packages that cannot be bundled beside it")]);
 });
 
-withNode("calls that fail only later, and only on bunstrap, do not pass for speed", async () => {
+withNode("calls that fail only later, and only on bunstrap, do not pass for speed [slow]", async () => {
   const source =
     'let calls = 0; export const handler = async () => { if (calls++ && globalThis.Bun) throw new Error("Stale"); };';
   const { stdout, code } = await compare({ "index.mjs": source });
   expect([code, stdout]).toEqual([1, expect.stringMatching(/Node: +none\n +bunstrap: +\d+, such as Error: Stale/)]);
 });
 
-withNode("a crash that both sides have is no difference", async () => {
+withNode("a crash that both sides have is no difference [slow]", async () => {
   const source = 'export const handler = () => new Promise(() => void Promise.reject(new Error("Stray")));';
   expect((await compare({ "index.mjs": source }, "--rounds=1")).code).toBe(0);
 });
@@ -68,7 +68,7 @@ withNode("replies that are all failures give no comfort", async () => {
   expect(stdout).not.toContain("Every reply is the same");
 });
 
-withNode("nor does a path that only Node's first call could take", async () => {
+withNode("nor does a path that only Node's first call could take [slow]", async () => {
   const source = `try { (await import("node:fs")).mkdirSync(process.env.ROW); } catch { return { statusCode: 409 }; }
     return { statusCode: 201, body: typeof Bun };`;
   const { stdout } = await whenRun(source, `--env=ROW=${folder()}/row`);
@@ -76,7 +76,7 @@ withNode("nor does a path that only Node's first call could take", async () => {
   expect(stdout).not.toContain("Every reply is the same");
 });
 
-withNode("a function that fails on bunstrap alone is not timed, and its log is shown", async () => {
+withNode("a function that fails on bunstrap alone is not timed, and its log is shown [slow]", async () => {
   const { stdout, code } = await whenRun(
     'if (globalThis.Bun) console.error("The reason"); return { statusCode: globalThis.Bun ? 502 : 200 };',
   );
@@ -86,12 +86,12 @@ withNode("a function that fails on bunstrap alone is not timed, and its log is s
   ]);
 });
 
-withNode("an engine's own words for an error are no difference", async () => {
+withNode("an engine's own words for an error are no difference [slow]", async () => {
   const { stdout, code } = await whenRun("return globalThis.absent.id;");
   expect([code, stdout]).toEqual([0, expect.stringMatching(/each engine words in its own way[\s\S]*is not an object/)]);
 });
 
-withNode("an event that fails on Node is warned of", async () => {
+withNode("an event that fails on Node is warned of [slow]", async () => {
   const { stderr, code } = await compare(
     { "index.mjs": 'export const handler = async () => { throw new Error("No id"); };' },
     "--data={}",

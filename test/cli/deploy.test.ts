@@ -2,11 +2,11 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { mockAws } from "../support/aws.js";
 import { project, QUICK } from "../support/deploy.js";
-import { HANG_MS } from "../support/tools.js";
+import { CLI, HANG_MS, must } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
-test("a first deploy makes a role and waits for it; later ones change only what differs", async () => {
+test("a first deploy makes a role and waits for it; later ones change only what differs [slow]", async () => {
   await using aws = mockAws();
   const { cwd, deploy, zipHash } = project(aws);
   expect(await deploy(["--target=bun-linux-arm64", "--env=KEY=hunter2"])).toMatchObject({
@@ -155,4 +155,14 @@ test.each([
   expect([code, writes, stderr]).toEqual([1, [], expect.stringContaining(message)]);
   expect(stderr.slice(stderr.indexOf("error:")).trim().split("\n").length).toBeLessThanOrEqual(2);
   expect(stderr).not.toContain("hunter2");
+});
+
+test("each of these commands also works as a process of its own", async () => {
+  await using aws = mockAws();
+  const { cwd } = project(aws);
+  const said = (...args) => must([...CLI, ...args], { cwd, env: aws.env });
+  for (const memory of [256, 512])
+    expect(await said("deploy", ...QUICK, "--alias=live", `--memory=${memory}`)).toContain("Deployed orders");
+  expect(await said("rollback", "--alias=live")).toContain("from version 2 to 1");
+  expect([await said("delete", "--yes"), aws.functions]).toEqual([expect.stringContaining("Removed"), {}]);
 });

@@ -96,7 +96,7 @@ test("deploy takes them all, changes none if one does not build, and says which 
   });
 });
 
-test("functions that share Bun publish one layer between them", async () => {
+test("functions that share Bun publish one layer between them [slow]", async () => {
   await using aws = mockAws();
   const { writes } = await project(aws, shop()).deploy(["--package=shared", QUICK[1]]);
   expect(writes.filter((action) => /Layer|CreateFunction/.test(action))).toEqual([

@@ -90,7 +90,7 @@ test("invoke --inspect waits for a debugger, and stops at a breakpoint in the Ty
   });
 });
 
-test("dev --inspect keeps one process and its address, through overlapping calls and a reload", async () => {
+test("dev --inspect keeps one process and its address, through overlapping calls and a reload [slow]", async () => {
   const [cwd, port] = [folder({ "index.ts": source(2) }), freePort()];
   await using dev = await startDev([`--inspect=${port}`, "--timeout=0.1"], cwd);
   for (const factor of [2, 3]) {

@@ -61,7 +61,7 @@ test("logs --follow repeats nothing, and misses no event that comes late", async
   expect([await printed(), child.exitCode]).toEqual([["first", "late", "last"], null]);
 });
 
-test("delete lists what it will remove, needs a yes, and leaves what another function uses", async () => {
+test("delete lists what it will remove, needs a yes, and leaves what another function uses [slow]", async () => {
   await using aws = mockAws();
   aws.roleDelay = 0;
   const { deploy, command } = project(aws);

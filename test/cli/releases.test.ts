@@ -88,7 +88,7 @@ test("Ctrl-C between the two updates switches the runtime back", async () => {
   expect(await log()).toMatch(/Interrupted\norders still serves its earlier code\. Undone: Set Runtime/);
 });
 
-test("a large zip is at AWS before the runtime changes, and is not sent to Lambda twice", async () => {
+test("a large zip is at AWS before the runtime changes, and is not sent to Lambda twice [slow]", async () => {
   await using aws = mockAws();
   const { deploy } = project(aws, { "data.bin": randomBytes(11e6) });
   const large = [...QUICK, "--include=data.bin"];

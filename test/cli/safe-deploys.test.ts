@@ -25,7 +25,7 @@ test("a URL's auth is always printed, and one that stays public is warned of, as
   expect((await deploy([...QUICK, "--url=iam"])).stdout).toContain("(IAM auth)");
 });
 
-test("taking over a stack's function names the stack, the runtime, the wrapper and the adapter, and can be rolled back", async () => {
+test("taking over a stack's function names the stack, the runtime, the wrapper and the adapter, and can be rolled back [slow]", async () => {
   await using aws = mockAws();
   const { deploy, command } = project(aws);
   putFunction(aws, {
@@ -95,7 +95,7 @@ test("someone who may not tag can still deploy", async () => {
   expect(await project(aws).deploy(QUICK)).toMatchObject({ code: 0, stderr: expect.stringContaining("Could not tag") });
 });
 
-test("where the old code does not fit beside the layer, the code goes first", async () => {
+test("where the old code does not fit beside the layer, the code goes first [slow]", async () => {
   await using aws = mockAws();
   const { deploy, zipHash } = project(aws);
   putFunction(aws, { Runtime: "provided.al2023", Handler: "bootstrap" });

@@ -176,7 +176,7 @@ test.each([
   expect(reply.body ? JSON.parse(reply.body) : reply).toEqual({ calls: 1, hasSigned: rehearses });
 });
 
-test("a release of the SDK's handler that we do not know is left alone", async () => {
+test("a release of the SDK's handler that we do not know is left alone [slow]", async () => {
   const cwd = folder({
     "index.ts":
       'import { NodeHttpHandler } from "@smithy/node-http-handler"; export const handler = () => new NodeHttpHandler();',

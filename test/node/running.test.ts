@@ -89,7 +89,7 @@ test.each([Bun.version, ...OTHER_BUNS])(
   },
 );
 
-test("at 128 MB, garbage from small events is collected in time", async () => {
+test("at 128 MB, garbage from small events is collected in time [slow]", async () => {
   const path = entry(
     "export const handler = () => JSON.parse(JSON.stringify(Array.from({ length: 1e5 }, (_, id) => ({ id, name: `n${id}`, tags: ['a'] })))).length;",
   );

@@ -61,19 +61,19 @@ test.concurrent.each([
   ],
   ["../170cd05/samples/events-2", { Records: [] }, "null"],
   ["../170cd05/samples/http-2", { httpMethod: "GET", path: "/users/7" }, expect.stringContaining('\\"id\\":\\"7\\"')],
-])("%s answers as it did", async (name, event, reply) => {
+])("%s answers as it did [slow]", async (name, event, reply) => {
   await using secrets = serve(() => Response.json({ SecretString: '{"GREETING":"Psst","DB_PASSWORD":"x"}' }));
   const env = { ...dummyAws(secrets.url), ENVIRONMENT_SECRETS: "app", GREETING: "Hej", TABLE: "orders" };
   const outcome = await invokeOnce(`${RELEASE}/${name}.ts`, event, { env, timeoutMs: 60_000 });
   expect([outcome.error, outcome.text()]).toEqual([undefined, reply]);
 });
 
-test("examples/gzip answers as it did", async () => {
+test("examples/gzip answers as it did [slow]", async () => {
   const { body } = await invokeOnce(`${RELEASE}/examples/gzip.ts`, Bun.gzipSync(JSON.stringify(ADA)));
   expect(JSON.parse(Buffer.from(Bun.gunzipSync(body)))).toEqual({ status: 200, message: "Welcome, Ada!" });
 });
 
-test("the tests in its docs pass, on a default build", async () => {
+test("the tests in its docs pass, on a default build [slow]", async () => {
   const cwd = folder();
   symlinkSync(dirname(await executable("examples/hello/index.ts")), `${cwd}/dist`);
   const { code, stderr } = await run(
@@ -99,7 +99,7 @@ test.each([FLAGS, LATER_FLAGS, THIRD_FLAGS].flatMap(Object.entries))(
   },
 );
 
-test("a project with every setting, and a saved event, means what it did", async () => {
+test("a project with every setting, and a saved event, means what it did [slow]", async () => {
   await using aws = mockAws();
   aws.buckets.mine = { objects: {} };
   const cwd = folder();
@@ -120,7 +120,7 @@ test("a project with every setting, and a saved event, means what it did", async
   expect((await lambda.invoke(ADA)).json()).toMatchObject({ name: "Ada", page: "page\n" });
 });
 
-test("a project with functions and stages means what it did", async () => {
+test("a project with functions and stages means what it did [slow]", async () => {
   await using aws = mockAws();
   const cwd = folder();
   cpSync(`${LATER}/project`, cwd, { recursive: true });

@@ -76,7 +76,7 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
       expect((await lambda.invoke({})).json().runs).toBe(3);
     });
 
-    test("stays open past Bun's idle timeout", async () => {
+    test("stays open past Bun's idle timeout [slow]", async () => {
       // The five minutes, shortened. `bun run soak` waits out the real ones.
       await using lambda = await lambdaWith({ env: { BUN_CONFIG_HTTP_IDLE_TIMEOUT: "1" } });
       await lambda.invoke({});

@@ -27,7 +27,9 @@ async function sharedSources(bun, env) {
 }
 
 testWith("cc")("until the restore, the clones of this test draw the same values", async () => {
-  expect(await sharedSources(Bun.version, { BEFORE_RESTORE: "1" })).toHaveLength(11);
+  // On some processors, the others mix in the processor's own random numbers.
+  const sources = ["random", "kept", "uuid", "nodeUuid", "v7", "small", "int"];
+  expect(await sharedSources(Bun.version, { BEFORE_RESTORE: "1" })).toEqual(expect.arrayContaining(sources));
 });
 
 testWith("cc").each([Bun.version, ...OTHER_BUNS])("after it, on Bun %s, they share none", async (bun) => {
