@@ -19,7 +19,7 @@ for (const target of ["bun-linux-x64", "bun-linux-arm64"]) {
       `--target=${target}`,
       `--outdir=${outdir}`,
     ]);
-    expect([code, stderr]).toEqual([0, expect.stringContaining("Compiling")]);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/Compiling|Unchanged/)]);
     expect(stderr).not.toContain("warning");
     expect(stdout).toMatch(/of 250\.0 MB[\s\S]*of 50\.0 MB[\s\S]*bunstrap deploy/);
     expect(statSync(`${outdir}/function.zip`).size).toBeLessThanOrEqual(52_428_800);

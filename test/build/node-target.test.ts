@@ -41,7 +41,7 @@ test("a fetch app", async () => {
   expect(JSON.parse(body)).toEqual({ greeting: "Hello, Ada!", requestId: "r1" });
 });
 
-test("a Node.js handler with CommonJS packages", async () => {
+test("a Node.js handler with CommonJS packages [slow]", async () => {
   const call = await nodeFunction("test/fixtures/libraries.ts");
   expect(
     (await call({ httpMethod: "GET", path: "/", requestContext: { identity: {} } }, { USE: "express" })).statusCode,

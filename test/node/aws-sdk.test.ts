@@ -126,7 +126,7 @@ test.each([
   ["handler", ["plain"], []],
   ["patched", ["plain"], ["request"]],
   ["channel", ["plain"], ["start"]],
-])("a client or tracer with its own %s gets the SDK's way", async (use, steps, seen) => {
+])("a client or tracer with its own %s gets the SDK's way [slow]", async (use, steps, seen) => {
   expect(await expectInvisible(steps, { use })).toMatchObject({ isLean: false, replies: steps.map(() => ({ seen })) });
 });
 

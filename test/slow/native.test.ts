@@ -7,7 +7,7 @@ import { mockAws } from "../support/aws.js";
 import { project, ROLE } from "../support/deploy.js";
 import { baseImage, sandboxIn, unpack } from "../support/images.js";
 import { pkg } from "../support/projects.js";
-import { cli, folder, HANG_MS, QEMU, ROOT, testWith } from "../support/tools.js";
+import { cli, dummyAws, folder, HANG_MS, QEMU, ROOT, serve, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS * 3);
 
@@ -36,6 +36,19 @@ test("hello zips to under 20 MB, and deploys", async () => {
   expect(aws.directUploads[0]).toBeLessThan(20 * MB);
   expect(await answerOf(Sandbox.start({ command: `${cwd}/dist/bootstrap` }), { name: "Ada" })).toEqual({
     greeting: "Hello, Ada!",
+  });
+});
+
+test("the trim leaves what our own library needs", async () => {
+  await using secrets = serve(() => Response.json({ SecretString: '{"GREETING":"Psst"}' }));
+  const dist = await built(
+    { "index.ts": await Bun.file(`${ROOT}/examples/secret-greeting/index.ts`).text() },
+    "--native",
+    "--no-zip",
+  );
+  const env = { ...dummyAws(secrets.url), ENVIRONMENT_SECRETS: "app" };
+  expect(await answerOf(Sandbox.start({ command: `${dist}/bootstrap`, env }), { name: "Ada" })).toEqual({
+    greeting: "Psst, Ada!",
   });
 });
 

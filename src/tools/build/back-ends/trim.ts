@@ -19,7 +19,7 @@ const WORDS: Readonly<Record<string, RegExp>> = {
     /Bun\.([A-Z$]|redis|password|secrets|markdown|cron)|terminal/,
   // Node's modules use these.
   "serve websocket udp node-crypto web-crypto":
-    /(from|import|require\(|Module\()\s*["'](node:)?(?!async_hooks|buffer|events|fs|os|path|stream|url|util)[a-z]|crypto|WebSocket|Bun\.|\broutes\b|\bstatic\b/,
+    /(from|import|require\(|Module\()\s*["'](node:)?(?!async_hooks|buffer|events|fs|os|path|stream|url|util)[a-z]|crypto|loadSecrets|WebSocket|Bun\.|\broutes\b|\bstatic\b/,
 };
 
 /** For native code. `texts` are all of the function's code. */

@@ -67,7 +67,7 @@ export async function bundleFunction(
     plugins: [
       writtenModules(entry, recipe, plan),
       linkedImports(plan, answers),
-      bunstrapSource({ withPackages: false, isNative: plan.final?.switches.BUNSTRAP_NATIVE }),
+      bunstrapSource({ withPackages: false, isDraft: !plan.final, isNative: plan.final?.switches.BUNSTRAP_NATIVE }),
       ...recipe.plugins.map((plugin) => adapted(plugin, !plan.final, rewriteMade, cleanUps)),
       addedLoaders(options.loader),
       installedImports(recipe, plan, answers),

@@ -12,6 +12,9 @@ import { existsSync, readFileSync } from "../reuse/disk.js";
 
 const VIRTUAL_HOME = join(process.cwd(), "node_modules", ".bunstrap");
 
+/** In a draft, this and its path in the package stand for a file of ours. */
+export const LEFT_OUT = "~bunstrap/";
+
 /** From where a file appears to where it is. */
 const realPaths = new Map<string, string>();
 
@@ -39,9 +42,12 @@ export function bunstrapSpecifier(path: string): string {
 export function bunstrapSource({
   withPackages,
   isNative,
+  isDraft,
 }: {
   readonly withPackages: boolean;
   readonly isNative?: boolean;
+  /** A draft is only about the user's code, and our library would bring hundreds of modules. */
+  readonly isDraft?: boolean;
 }): BunPlugin {
   const place = (real: string): { path: string } => ({
     path: withPackages || isOurs(real) ? apparentPath(real) : real,
@@ -62,6 +68,8 @@ export function bunstrapSource({
           // As under the layer, a lone file can use these two without installing them.
           const installed = find(path, from);
           const real = installed && !isOurs(installed) ? undefined : (installed ?? find(path, PACKAGE_ROOT));
+          if (real && isDraft && isOurs(real))
+            return { path: LEFT_OUT + withSlashes(relative(PACKAGE_ROOT, real)), external: true };
           return real ? place(real) : undefined;
         },
       );

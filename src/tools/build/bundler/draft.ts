@@ -1,16 +1,16 @@
 // Makes a trial bundle, and reads from its metafile and its source maps what the bundler did.
 
-import { dirname, extname, resolve } from "node:path";
+import { dirname, extname, join, resolve } from "node:path";
 import { decode } from "@jridgewell/sourcemap-codec";
 import type { BuildMetafile, BuildOutput } from "bun";
-import { isOurs } from "../../package-root.js";
+import { isOurs, PACKAGE_ROOT } from "../../package-root.js";
 import type { UserError } from "../../user-error.js";
 import type { Draft, Edge, Remains } from "../graph/graph.js";
 import { edgeTo, packageAt } from "../graph/installation.js";
 import type { Installed } from "../packages/installed.js";
 import { kindOf } from "../scan/facts.js";
 import { type Bundled, bundleFunction, isWritten } from "./bundle.js";
-import { realPathOf } from "./bunstrap-source.js";
+import { LEFT_OUT, realPathOf } from "./bunstrap-source.js";
 import { MARK } from "./imports.js";
 import { keyOf } from "./links.js";
 import type { Plan } from "./plan.js";
@@ -67,6 +67,7 @@ function edgeOf(imported: Imported, importer: string, { answers }: Bundled, path
   const { original, path, entryPoint, external } = imported;
   const request = { specifier: (original ?? path).replace(MARK, ""), kind: kindOf(imported.kind) };
   const answer = answers.get(keyOf(importer, request));
+  if (path.startsWith(LEFT_OUT)) return [{ ...request, target: join(PACKAGE_ROOT, path.slice(LEFT_OUT.length)) }];
   // What is left has no file: a part of Node, or a type that the bundler has dropped.
   if (answer || (external && !entryPoint) || path === "bun:wrap")
     return answer && !answer.kind.endsWith("resolve") ? [answer] : [];
