@@ -4,8 +4,10 @@ import { dirname } from "node:path";
 import { Sandbox } from "bunstrap/testing";
 import manifest from "../../package.json";
 import { sharedBun } from "../../src/tools/build/artifacts/shared-bun.js";
+import { targetBun } from "../../src/tools/build/bun-release.js";
 import { PF_W, PT_LOAD, readElf } from "../../src/tools/build/executable/elf.js";
 import { singleExecutable, warnIfUnprofiled } from "../../src/tools/build/executable/executable.js";
+import { filledIn, hollowBun } from "../../src/tools/build/executable/hollow.js";
 import { PAGE, profiledBuns } from "../../src/tools/build/executable/profile.js";
 import { OTHER_BUNS } from "../support/downloads.js";
 import { executable } from "../support/lambda.js";
@@ -113,3 +115,21 @@ describe.each([
     });
   }
 });
+
+test.each(["x64", "arm64"])(
+  "on %s, a program that is compiled without Bun's code and then given it has the same bytes [slow]",
+  async (arch) => {
+    const [whole, cwd] = [await targetBun(undefined, arch, { step() {} }), folder({ "a.js": "console.log(1)" })];
+    writeFileSync(`${cwd}/hollow`, hollowBun(readFileSync(whole)));
+    const compiledInto = async (executablePath) => {
+      await Bun.build({
+        entrypoints: [`${cwd}/a.js`],
+        compile: { target: `bun-linux-${arch}`, executablePath, outfile: `${cwd}/out` },
+      });
+      return readFileSync(`${cwd}/out`);
+    };
+    expect(
+      filledIn(await compiledInto(`${cwd}/hollow`), readFileSync(whole)).equals(await compiledInto(whole)),
+    ).toBeTrue();
+  },
+);

@@ -2,6 +2,7 @@
 // code and data, and so is thirty times smaller. A single executable gets them back afterwards.
 
 import { readElf, readSections, SECTION_TABLE, writeSegment } from "./elf.js";
+import { joinForPacking } from "./pack.js";
 
 const LEFT_OUT = [".rodata", ".text"];
 /** Whole pages of any size, so that all that follows keeps its alignment. */
@@ -43,7 +44,7 @@ export function filledIn(compiled: Buffer, bun: Buffer): Buffer {
 
 /** `moved` says where an offset of `original` lies in the result. */
 function joined(parts: readonly Buffer[], original: Buffer, moved: (offset: number) => number): Buffer {
-  const file = Buffer.concat(parts);
+  const file = joinForPacking(parts);
   for (const [index, segment] of readElf(original).segments.entries()) {
     const offset = moved(segment.offset);
     writeSegment(file, index, { ...segment, offset, fileSize: moved(segment.offset + segment.fileSize) - offset });

@@ -27,8 +27,10 @@ export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: bool
   const payload = stretched ?? { address: end, offset, size: 0, pointer: 0 };
   const address = payload.address + offset - payload.offset;
   const headSize = roundUp(TABLE_AT + (runs.length + 1) * ROW.length, PAGE);
-  const file = Buffer.alloc(runs.reduce((sum, run) => sum + run.size, offset + headSize));
-  file.set(original);
+  const file = grown(
+    original,
+    runs.reduce((sum, run) => sum + run.size, offset + headSize),
+  );
 
   // There is no room for another program header, and nothing reads the first note at run time.
   const spare = elf.segments.findIndex(({ type }) => type === PT_NOTE);
@@ -75,6 +77,23 @@ export function pack(original: Buffer, runs: readonly Run[], takesCodeFile: bool
   });
   writeEntry(file, address);
   return file;
+}
+
+/** Those that `joinForPacking` has made. */
+const withRoom = new WeakSet<Buffer>();
+
+/** As `Buffer.concat`, for an executable that `pack` may then change in place. That saves a copy of all of Bun. */
+export function joinForPacking(parts: readonly Buffer[]): Buffer {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const file = Buffer.alloc(2 * length).subarray(0, length);
+  parts.reduce((at, part) => at + part.copy(file, at), 0);
+  withRoom.add(file);
+  return file;
+}
+
+function grown(original: Buffer, length: number): Buffer {
+  if (withRoom.has(original) && length <= original.buffer.byteLength) return Buffer.from(original.buffer, 0, length);
+  return Buffer.concat([original], length);
 }
 
 function moveRun(file: Uint8Array, { segment, address, size, groups }: Run, destination: number): void {
