@@ -2,6 +2,7 @@
 // `require` under its real path, so it has one instance, and hooks and `require.cache` see it as ever.
 
 import table from "bunstrap:modules";
+import { fieldsOf } from "../src/runtime/fields.js";
 import { type Importer, loadScript, type Script } from "./load-script.js";
 import { nameRealFiles } from "./stack-frames.js";
 
@@ -35,13 +36,13 @@ const folderOf = (path: string): string => path.slice(0, path.lastIndexOf("/"));
 function hookRequire(): void {
   const { _extensions: loaders, _resolveFilename: resolve } = Module;
   const loadJs = loaders[".js"] as Load;
-  const compile: unknown = Object(new Module(""))._compile;
+  const compile = fieldsOf(new Module(""))._compile;
   for (const extension of [".js", ".cjs"]) {
     const loadFile = loaders[extension] ?? loadJs;
     loaders[extension] = (module, filename): unknown => {
       const index = lookUp(table.scripts, filename);
       // A hook that means to change the source gives the module another `_compile`.
-      if (index === undefined || Object(module)._compile !== compile) return loadFile(module, filename);
+      if (index === undefined || fieldsOf(module)._compile !== compile) return loadFile(module, filename);
       return runScript(loadScript(index), module, filename);
     };
   }

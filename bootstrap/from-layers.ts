@@ -1,6 +1,7 @@
 // Finds the packages that `--from-layer` left out of the build. Bun reads NODE_PATH only as it starts.
 
 import { attempt } from "../src/runtime/errors.js";
+import { fieldsOf } from "../src/runtime/fields.js";
 import { isFromLayer, LAYER_FOLDERS } from "../src/runtime/layer-names.js";
 
 type Resolve = (specifier: string, ...rest: unknown[]) => string;
@@ -12,7 +13,7 @@ export function loadFromLayers(patterns: readonly string[]): void {
   const resolve = Module._resolveFilename;
   Module._resolveFilename = function (specifier, ...rest): string {
     const inLayer = (): string => resolve.call(this, specifier, rest[0], false, { paths: FOLDERS });
-    const importerIsInLayer = attempt(() => Object(rest[0]).filename.startsWith("/opt/"), false);
+    const importerIsInLayer = String(fieldsOf(rest[0]).filename).startsWith("/opt/");
     // One layer's package may have its own version of another's.
     return (
       (!importerIsInLayer && isFromLayer(specifier, patterns) && attempt(inLayer, undefined)) ||

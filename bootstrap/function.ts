@@ -4,6 +4,7 @@ import { loadEntry } from "bunstrap:entry";
 import { findHandler, isApp, toService } from "../src/handlers/kinds.js";
 import { acceptStandInSockets } from "../src/handlers/node/stand-in-sockets.js";
 import { loadTlsRoots } from "../src/runtime/fetch-transport.js";
+import { fieldsOf } from "../src/runtime/fields.js";
 import { becomeBunIfChild } from "./children.js";
 import { start } from "./start.js";
 import { exposeTask } from "./task.js";
@@ -35,7 +36,7 @@ void start(async () => {
   if (BUNSTRAP_SERVER) {
     const { serverService } = await import("../src/handlers/web/server/server-service.js");
     const load = async (): Promise<object | undefined> => {
-      const app = Object(Object(await loadEntry()).default);
+      const app = fieldsOf(fieldsOf(await loadEntry()).default);
       return isApp(app) ? app : undefined;
     };
     return serverService({ stream: BUNSTRAP_STREAM, usesNodeHttp: BUNSTRAP_NODE_HTTP, load });

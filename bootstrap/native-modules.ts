@@ -2,6 +2,7 @@
 
 import { imported, places, required } from "bunstrap:native-modules";
 import { attempt } from "../src/runtime/errors.js";
+import { fieldsOf } from "../src/runtime/fields.js";
 import type { Importer } from "./load-script.js";
 import { nameRealFiles } from "./stack-frames.js";
 
@@ -40,7 +41,7 @@ function importer(name: string): Importer {
     const [load, loadCommonJs] = [lookUp(imported, path), lookUp(required, path)];
     if (load || !loadCommonJs) return load?.() ?? import(path, options);
     const exports = loadCommonJs();
-    return { ...Object(exports), default: exports };
+    return { ...fieldsOf(exports), default: exports };
   };
 }
 

@@ -2,6 +2,7 @@
 // settings. Whenever anyone could tell the difference, the SDK's own way is taken.
 
 import type { Agent } from "node:https";
+import { fieldsOf } from "../runtime/fields.js";
 import { exchange, type Incoming, type Outgoing, ReplyBody } from "./exchange.js";
 import { isTuningOn } from "./switch.js";
 
@@ -104,7 +105,9 @@ function isPlain(
   const hasLimits =
     connectionTimeout || requestTimeout || socketTimeout !== undefined || options.requestTimeout || options.abortSignal;
   const isOrdinary =
-    httpsAgent.constructor === https.Agent && httpsAgent.maxSockets > MAX_SOCKETS && Object(httpsAgent).keepAlive;
+    httpsAgent.constructor === https.Agent &&
+    httpsAgent.maxSockets > MAX_SOCKETS &&
+    fieldsOf(httpsAgent).keepAlive === true;
   return !hasLimits && isOrdinary && Object.values(httpsAgent.sockets).flat().length < MAX_SOCKETS;
 }
 

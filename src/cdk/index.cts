@@ -69,7 +69,7 @@ export class BunstrapFunction extends lambda.Function {
     } = props;
     if ("code" in props && props.code)
       throw new Error(`${id}: BunstrapFunction builds its own code, and does not take \`code\`. Give it an \`entry\``);
-    if (Object(props).durableConfig && ["single", "shared"].includes(packaging))
+    if ("durableConfig" in props && props.durableConfig && ["single", "shared"].includes(packaging))
       throw new Error(`${id}: Lambda runs no durable function on provided.al2023. Set \`package: "runtime"\``);
     nodejs.checkBundling(id, bundling);
     const target = cli.targetOf(architecture.name);

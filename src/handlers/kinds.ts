@@ -1,6 +1,7 @@
 // Tells the three kinds of handler apart. Each loads only for a function of its kind.
 
 import { namedError } from "../runtime/errors.js";
+import { fieldsOf } from "../runtime/fields.js";
 import type { Service } from "../runtime/service.js";
 import { INITIALIZE, isDefinition } from "./function/definition.js";
 import type { NodeHandler } from "./node/node-service.js";
@@ -15,7 +16,7 @@ export interface KindOptions {
 
 export async function toService(exported: unknown, { name, stream }: KindOptions): Promise<Service> {
   if (isDefinition(exported)) return exported[INITIALIZE]();
-  const app: Partial<FetchApp> = Object(exported);
+  const app = fieldsOf<FetchApp>(exported);
   if (isApp(app)) {
     return (await import("./web/fetch-service.js")).fetchService(app as FetchApp, stream);
   }
@@ -40,14 +41,14 @@ export function findHandler(module: unknown, name: string, moduleName: string): 
 /** Finds `name`, which may be nested as `a.b`. Without one: `handler`, else the default export. */
 export function findExport(module: unknown, name: string | undefined): unknown {
   const follow = (start: unknown, path: string): unknown =>
-    path.split(".").reduce((value, key) => Object(value)[key], start);
+    path.split(".").reduce((value, key) => fieldsOf(value)[key], start);
   // The exports of a CommonJS module may all be under `default`.
   const find = (path: string): unknown => follow(module, path) ?? follow(module, `default.${path}`);
   if (name) return find(name);
   const fallback = follow(module, "default");
   // An app's own `handler` property is not an export: Elysia has one.
   return (
-    (typeof Object(fallback).fetch === "function" ? follow(module, "handler") : find("handler")) ??
+    (typeof fieldsOf(fallback).fetch === "function" ? follow(module, "handler") : find("handler")) ??
     follow(fallback, "default") ??
     fallback
   );

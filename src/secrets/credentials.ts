@@ -1,6 +1,7 @@
 // The function's credentials: from its variables, or under SnapStart from Lambda's endpoint.
 
 import type { Environment } from "../env/environment.js";
+import { fieldsOf } from "../runtime/fields.js";
 
 export interface Credentials {
   readonly accessKeyId: string;
@@ -36,7 +37,8 @@ export async function findCredentials(env: Environment, signal: AbortSignal): Pr
       redirect: "manual",
       signal,
     });
-    const { AccessKeyId, SecretAccessKey, Token } = Object(await response.json().catch(() => undefined));
+    const reply: unknown = await response.json().catch(() => undefined);
+    const { AccessKeyId, SecretAccessKey, Token } = fieldsOf<Record<string, string>>(reply);
     if (response.ok && AccessKeyId && SecretAccessKey)
       return { value: { accessKeyId: AccessKeyId, secretAccessKey: SecretAccessKey, sessionToken: Token } };
     return { problem: `${url.host} gave no credentials (HTTP ${response.status})`, passing: response.status >= 500 };

@@ -3,6 +3,7 @@
 import { AwsV4Signer } from "aws4fetch";
 import type { Environment } from "../env/environment.js";
 import { namedError } from "../runtime/errors.js";
+import { fieldsOf } from "../runtime/fields.js";
 import { type Attempt, type Credentials, findCredentials, setting } from "./credentials.js";
 
 const RETRY_DELAYS_MS = [50, 150, 400, 1000];
@@ -68,7 +69,7 @@ async function send(request: Request, signal: AbortSignal): Promise<Attempt<stri
   let reply: { SecretString?: unknown; __type?: unknown };
   try {
     response = await fetch(request, { signal });
-    reply = Object(await response.json().catch(() => ({})));
+    reply = fieldsOf(await response.json().catch(() => ({})));
   } catch {
     return { problem: `no connection to ${new URL(request.url).host}`, passing: true };
   }

@@ -199,3 +199,8 @@ test("a function that the framework's esbuild has built is refused, and serverle
   const { warnings } = await withStandIn("before:offline:start", { bunstrap: { loader: { ".sql": "text" } } });
   expect(warnings).toEqual([expect.stringContaining("Run these with `bunstrap dev`: plain")]);
 });
+
+test.each(["extrenal", "memory"])("a setting that the build does not have is refused: %s", async (name) => {
+  const building = withStandIn("before:package:createDeploymentArtifacts", { bunstrap: { [name]: 512 } });
+  await expect(building).rejects.toThrow(`There is no bunstrap setting "${name}" here`);
+});

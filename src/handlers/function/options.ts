@@ -3,6 +3,7 @@
 import type { Context } from "../../env/context.js";
 import type { Environment } from "../../env/environment.js";
 import { namedError } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import type { ErrorMapper } from "./error-mapping.js";
 import type { Serializer } from "./types.js";
 
@@ -116,7 +117,7 @@ function callable<T>(value: unknown, name: string): T {
 }
 
 function mapper(value: unknown): ErrorMapper {
-  const { errorClass, map } = Object(value) as ErrorMapper;
+  const { errorClass, map } = fieldsOf(value);
   if (typeof errorClass === "function" && typeof map === "function") return value as ErrorMapper;
   throw definitionError("Each of errors must come from mapError(ErrorClass, (error, context) => reply)");
 }

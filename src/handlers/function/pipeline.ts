@@ -4,6 +4,7 @@ import { Context } from "../../env/context.js";
 import { Environment } from "../../env/environment.js";
 import { readFunctionFacts } from "../../env/lambda-context.js";
 import { attempt } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import {
   type Awaitable,
   type Body,
@@ -101,7 +102,7 @@ export async function createService(options: Options, layer: Layer): Promise<Ser
 /** Without this one result, a queue would take a consumer's failed messages for done, and delete them. */
 function batchResponse(result: unknown): string | undefined {
   const value: unknown = isBody(result) ? attempt(() => parseJson(toBytes(result)), undefined) : result;
-  return Object(value).batchItemFailures === undefined ? undefined : JSON.stringify(value);
+  return fieldsOf(value).batchItemFailures === undefined ? undefined : JSON.stringify(value);
 }
 
 /** Stays synchronous until a step returns a promise. */

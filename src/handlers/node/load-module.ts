@@ -1,6 +1,7 @@
 // Finds a handler's module at run time, with the rules and error types of AWS's Node.js runtime.
 
 import { namedError } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import { acceptStandInSockets, NEEDS_STAND_IN_SOCKETS } from "./stand-in-sockets.js";
 
 const EXTENSIONS = ["", ".js", ".mjs", ".cjs", ".ts", ".mts", ".cts", ".tsx", ".jsx"];
@@ -69,7 +70,7 @@ interface LoadFailure {
 }
 
 function asNodeError(cause: unknown): unknown {
-  const failure: LoadFailure = Object(cause);
+  const failure = fieldsOf<LoadFailure>(cause);
   // Bun's parser throws a BuildMessage, or an AggregateError of them, where Node's throws a SyntaxError.
   const first = failure.errors?.[0]?.name === "BuildMessage" ? failure.errors[0] : failure;
   if (first.name === "BuildMessage" || cause instanceof SyntaxError) {

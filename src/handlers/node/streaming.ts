@@ -2,6 +2,7 @@
 
 import { LambdaContext, readFunctionFacts } from "../../env/lambda-context.js";
 import { namedError } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import { fillerFor, HTTP_STREAM_TYPE, prelude } from "../../runtime/prelude.js";
 import { type Body, BYTES_TYPE, isBody, isThenable, type Service } from "../../runtime/service.js";
 import { HIGH_WATER_MARK } from "./awslambda.js";
@@ -67,7 +68,7 @@ class ResponseStream extends Writable {
   setHttpPrelude(metadata: object): void {
     this.setContentType(HTTP_STREAM_TYPE);
     this.#prelude = prelude(metadata);
-    this.#filler = fillerFor(Object(metadata).statusCode);
+    this.#filler = fillerFor(fieldsOf<{ statusCode: number }>(metadata).statusCode);
   }
 
   override write(chunk: unknown, ...rest: unknown[]): boolean {

@@ -1,4 +1,5 @@
 import { namedError } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import { alb } from "./alb.js";
 import { apiGatewayV1 } from "./api-gateway-v1.js";
 import { apiGatewayV2 } from "./api-gateway-v2.js";
@@ -7,8 +8,8 @@ import { lattice } from "./lattice.js";
 
 /** The order matters: Lattice 2 also says version 2.0, and REST can carry a `rawPath`. */
 export function detectFormat(event: unknown): HttpFormat<unknown> {
-  const fields: Record<string, unknown> = Object(event);
-  const context: Record<string, unknown> = Object(fields.requestContext);
+  const fields = fieldsOf(event);
+  const context = fieldsOf(fields.requestContext);
   const has = (...keys: string[]): boolean => keys.every((key) => typeof fields[key] === "string");
 
   if (context.elb && has("httpMethod", "path")) return alb;
@@ -16,7 +17,7 @@ export function detectFormat(event: unknown): HttpFormat<unknown> {
   // These look like requests, but expect a policy in reply.
   if (fields.type === "REQUEST" || fields.type === "TOKEN") throw notHttp("an authorizer event");
   if ((context.serviceArn && has("method", "path")) || has("method", "raw_path")) return lattice;
-  if (typeof Object(context.http).method === "string" && has("rawPath")) return apiGatewayV2;
+  if (typeof fieldsOf(context.http).method === "string" && has("rawPath")) return apiGatewayV2;
   if (has("httpMethod", "path")) return apiGatewayV1;
   throw notHttp("an event that is not an HTTP request");
 }

@@ -13,7 +13,7 @@ import { activateScripts } from "./executable/activate-scripts.js";
 import { sharedCode, sharedExecutable, singleExecutable, warnIfUnprofiled } from "./executable/executable.js";
 import { filledIn } from "./executable/hollow.js";
 import { stamp } from "./executable/stamp.js";
-import { architectureOf, type BuildOptions, type Progress, usesSharedBun } from "./options.js";
+import { architectureOf, type BuildOptions, isLayer, type Progress, usesSharedBun } from "./options.js";
 import { compile, type Program } from "./reuse/kept-compile.js";
 import { once } from "./reuse/sharing.js";
 
@@ -53,7 +53,7 @@ export async function assemble(options: BuildOptions, progress: Progress): Promi
   const output = await (source === "stamp" ? finish() : once(sharing, `finish ${target}`, finish));
   trimKept();
   const { archives, unzippedBytes } = output.packaged;
-  const holdsBun = options.entry && target !== "node" && (options.package ?? "single") === "single";
+  const holdsBun = !isLayer(options) && target !== "node" && (options.package ?? "single") === "single";
   const built = {
     ...output.packaged,
     codePath: join(options.outdir, program.code),

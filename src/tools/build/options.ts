@@ -90,6 +90,11 @@ export function architectureOf(target: Target): Architecture {
   return target === "bun-linux-arm64" ? "arm64" : "x64";
 }
 
+/** The layer is the runtime with no function in it. */
+export function isLayer({ entry }: ProgramOptions): boolean {
+  return entry === undefined;
+}
+
 /** Whether the function is a code file, with Bun somewhere else. A native image has a trimmed Bun of its own. */
 export function usesSharedBun({ package: packaging = "single", native }: ProgramOptions): boolean {
   return packaging !== "single" && !(native && packaging === "image");

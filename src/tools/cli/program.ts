@@ -1,5 +1,6 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
+import { fieldsOf } from "../../runtime/fields.js";
 import { UserError } from "../user-error.js";
 import { buildCommand } from "./commands/build.js";
 import { buildAllCommand } from "./commands/build-all.js";
@@ -47,7 +48,7 @@ export async function runCommand(args: readonly string[]): Promise<"ended" | "fa
       return "ended";
     }
     // A system error, such as a full disk, explains itself. Anything else is our bug, and keeps its stack.
-    if (!(error instanceof UserError || "syscall" in Object(error))) throw error;
+    if (!(error instanceof UserError || "syscall" in fieldsOf(error))) throw error;
     printError((error as Error).message);
     return "failed";
   }

@@ -2,6 +2,7 @@
 
 import { isUtf8 } from "node:buffer";
 import { attempt } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import { type Difference, differences, stepInto } from "./differences.js";
 
 /** Marks a value that was JSON inside a string. */
@@ -48,8 +49,8 @@ export function differencesFromNode(nodes: readonly unknown[], ours: unknown, pa
   const hasFixedKeys = keysOfEach.every((keys) => keys.length === steady.length);
   return [...new Set([...steady, ...(hasFixedKeys ? Object.keys(ours) : [])])].flatMap((key) =>
     differencesFromNode(
-      nodes.map((it) => Object(it)[key]),
-      Object(ours)[key],
+      nodes.map((it) => fieldsOf(it)[key]),
+      fieldsOf(ours)[key],
       stepInto(ours, path, key),
     ),
   );

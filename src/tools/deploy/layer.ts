@@ -2,7 +2,7 @@
 
 import { GetLayerVersionCommand, PublishLayerVersionCommand, paginateListLayerVersions } from "@aws-sdk/client-lambda";
 import { build } from "../build/build.js";
-import { architectureOf, type BuildOptions } from "../build/options.js";
+import { architectureOf, type BuildOptions, isLayer } from "../build/options.js";
 import { ifExists } from "./aws.js";
 import type { Deployment, Step } from "./deployment.js";
 import { ZipUpload } from "./zip-upload.js";
@@ -88,7 +88,7 @@ async function publish(
     lambda.send(
       new PublishLayerVersionCommand({
         LayerName,
-        Description: `bunstrap, with Bun ${options.bun ?? Bun.version} (${upload.sha256})${options.entry ? FOR_SHARING : ""}`,
+        Description: `bunstrap, with Bun ${options.bun ?? Bun.version} (${upload.sha256})${isLayer(options) ? "" : FOR_SHARING}`,
         CompatibleRuntimes: ["provided.al2023"],
         CompatibleArchitectures: [options.target === "bun-linux-arm64" ? "arm64" : "x86_64"],
         Content,

@@ -55,7 +55,7 @@ export function planRemoval(names: readonly string[], region: string | undefined
     const functions = await Promise.all(
       existing.map(async (name) => functionVerdict(await readFunction(lambda, name), lambda, home)),
     );
-    const keptNames = existing.filter((_, index) => "why" in Object(functions[index]));
+    const keptNames = existing.filter((_, index) => "why" in (functions[index] ?? {}));
     const removedNames = names.filter((name) => !keptNames.includes(name));
     const removed = all.filter(({ FunctionName = "" }) => removedNames.includes(FunctionName));
     const belongings = {

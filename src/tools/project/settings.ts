@@ -4,6 +4,7 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { Errors, type XStatic } from "typebox/schema";
 import { attempt } from "../../runtime/errors.js";
+import { fieldsOf } from "../../runtime/fields.js";
 import { UserError } from "../user-error.js";
 import { parseJsonText } from "./json-text.js";
 import { keysOf, PROGRAM, SETTINGS, type Setting } from "./setting-table.js";
@@ -29,13 +30,11 @@ export function checkFlags(flags: Settings): void {
   check(flags, (key) => `--${flagName(key)}`);
 }
 
-/** For those that another tool's configuration gives. */
+/** For those that another tool's configuration gives. What is not about the build is that tool's to set. */
 export function checkSettings(settings: object): Settings {
-  const unknown = Object.keys(settings).find((key) => !Object.hasOwn(SETTINGS, key));
-  if (unknown)
-    throw new UserError(
-      `There is no bunstrap setting "${unknown}". Known: ${[...keysOf(PROGRAM), "package", "pack"].join(", ")}`,
-    );
+  const known = [...keysOf(PROGRAM), "package", "pack", "target", "base", "snapStart"];
+  const unknown = Object.keys(settings).find((key) => !known.includes(key));
+  if (unknown) throw new UserError(`There is no bunstrap setting "${unknown}" here. Known: ${known.join(", ")}`);
   check(settings, (key) => `The bunstrap setting "${key}"`);
   return settings;
 }
@@ -59,7 +58,7 @@ export function toFunctionName(name: string): string {
 }
 
 function readPackageJson(): { readonly name?: unknown; readonly bunstrap?: unknown } {
-  return existsSync("package.json") ? Object(parseJsonText(readText("package.json"), "package.json")) : {};
+  return existsSync("package.json") ? fieldsOf(parseJsonText(readText("package.json"), "package.json")) : {};
 }
 
 export function readProject(): Project {
@@ -106,10 +105,10 @@ function check(settings: Settings, describe: (key: string) => string): void {
   const [, [error]] = Errors(SettingsSchema, settings);
   if (!error) return;
   const [, key = "", inner] = error.instancePath.split("/");
-  if (inner !== undefined && !Array.isArray(Object(settings)[key]))
+  if (inner !== undefined && !Array.isArray(fieldsOf(settings)[key]))
     throw new UserError(`${describe(`${key}.${inner}`)} must be a string. Put its value in quotes`);
   const problem = error.keyword === "enum" ? `must be one of: ${error.params.allowedValues.join(", ")}` : error.message;
-  const value: unknown = Object(settings)[key];
+  const value = fieldsOf(settings)[key];
   const isQuoted =
     typeof value === "string" && Errors(SettingsSchema, { [key]: attempt(() => JSON.parse(value), value) })[0];
   throw new UserError(

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from "@standard-schema/spec";
+import { fieldsOf } from "../../../runtime/fields.js";
 import { isThenable } from "../../../runtime/service.js";
 import { jsonSchemaValidator } from "./json-schema.js";
 import { standardValidator } from "./standard-schema.js";
@@ -9,7 +10,7 @@ export type Validator = (value: unknown) => unknown;
 
 export async function compileSchema(schema: unknown, side: Side): Promise<Validator> {
   const validate =
-    "~standard" in Object(schema)
+    "~standard" in fieldsOf(schema)
       ? standardValidator(schema as StandardSchemaV1, side)
       : await jsonSchemaValidator(schema, side);
 

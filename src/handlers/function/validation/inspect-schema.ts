@@ -1,5 +1,6 @@
 // JSON Schema ignores what it does not understand, so a mistake in a schema would let anything in.
 
+import { fieldsOf } from "../../../runtime/fields.js";
 import { definitionError } from "../options.js";
 import type { Side } from "./validation-error.js";
 
@@ -59,7 +60,7 @@ export function resolveRef(root: SchemaNode, ref: string): SchemaNode | undefine
   const base = id ? find((node) => node.$id === id || String(node.$id).endsWith(`/${id}`)) : root;
   const keys = decodeURIComponent(fragment).split("/").slice(1);
   const target = keys.reduce(
-    (node: unknown, key) => Object(node)[key.replaceAll("~1", "/").replaceAll("~0", "~")],
+    (node: unknown, key) => fieldsOf(node)[key.replaceAll("~1", "/").replaceAll("~0", "~")],
     base,
   );
   return typeof target === "boolean" ? {} : (target as SchemaNode | undefined);
@@ -85,7 +86,7 @@ function allNodes(root: SchemaNode, fail: (path: string, problem: string) => voi
       if (SCHEMA_LISTS.includes(key) || SCHEMA_MAPS.includes(key) || (key === "items" && Array.isArray(value))) {
         if (SCHEMA_MAPS.includes(key) ? !isNode(value) : !Array.isArray(value))
           fail(`${path}/${key}`, "does not hold schemas");
-        for (const [name, child] of Object.entries(Object(value))) add(child, `${path}/${key}/${name}`);
+        for (const [name, child] of Object.entries(fieldsOf(value))) add(child, `${path}/${key}/${name}`);
       } else if (SCHEMAS.includes(key)) {
         add(value, `${path}/${key}`);
       }

@@ -1,6 +1,7 @@
 // Starts a `Bun.serve` whose handlers see each request as its client sent it.
 
 import type { Server } from "bun";
+import { fieldsOf } from "../../../runtime/fields.js";
 import { lambdaHeaders } from "./lambda-headers.js";
 import { isPortRefused } from "./listeners.js";
 import { VISIT_HEADER, Visit } from "./visit.js";
@@ -33,7 +34,7 @@ function withVisits(options: ServeOptions): ServeOptions {
     return isByMethod ? Object.fromEntries(Object.entries(route).map(([key, inner]) => [key, wrap(inner)])) : route;
   };
   const { fetch, error, routes, static: older } = options;
-  const table = { ...Object(older), ...(Array.isArray(routes) ? undefined : Object(routes)) };
+  const table = { ...fieldsOf(older), ...(Array.isArray(routes) ? undefined : fieldsOf(routes)) };
   return {
     ...options,
     fetch: wrap(fetch),

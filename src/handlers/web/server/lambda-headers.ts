@@ -1,6 +1,7 @@
 // What AWS's Lambda Web Adapter tells a server of the invocation. We add these as a request arrives in
 // the server, as they can be larger than the 16 KB of headers that it would read from the wire.
 
+import { fieldsOf } from "../../../runtime/fields.js";
 import type { HttpCall } from "../http-service.js";
 
 /** A client must not be able to send these. */
@@ -9,7 +10,7 @@ export const LAMBDA_HEADERS = ["x-amzn-request-context", "x-amzn-lambda-context"
 export function lambdaHeaders({ event, context, invocation }: HttpCall): [name: string, value: string][] {
   const { tenantId } = invocation;
   return [
-    ["x-amzn-request-context", asciiJson(Object(event).requestContext ?? {})],
+    ["x-amzn-request-context", asciiJson(fieldsOf(event).requestContext ?? {})],
     [
       "x-amzn-lambda-context",
       asciiJson({

@@ -1,6 +1,7 @@
 // The servers that listen in this process, and the way to the one that gets the events.
 
 import { namedError } from "../../../runtime/errors.js";
+import { fieldsOf } from "../../../runtime/fields.js";
 import type { HttpCall } from "../http-service.js";
 import { requestBytes } from "./request-bytes.js";
 import { type Address, ServerConnection } from "./server-connection.js";
@@ -15,7 +16,7 @@ interface Listener {
 
 /** Lambda keeps some ports for itself, and workers, like sandboxes on a developer's machine, share them all. Any other will do. */
 export function isPortRefused(error: unknown): boolean {
-  return ["EADDRINUSE", "EACCES"].includes(Object(error).code);
+  return ["EADDRINUSE", "EACCES"].includes(String(fieldsOf(error).code));
 }
 
 export function freePort(): number {

@@ -2,6 +2,7 @@
 
 import type { IncomingMessage, Server } from "node:http";
 import type { AddressInfo } from "node:net";
+import { fieldsOf } from "../../../runtime/fields.js";
 import { UNSHARED } from "./bun-server.js";
 import { lambdaHeaders } from "./lambda-headers.js";
 import { isPortRefused, type Listeners } from "./listeners.js";
@@ -13,8 +14,8 @@ export function watchNodeServers(listeners: Listeners): void {
   const watched = new WeakSet<Server>();
   prototype.listen = function (this: Server, ...args: unknown[]): Server {
     const hasOptions = typeof args[0] === "object" && args[0] !== null && "port" in args[0];
-    if (hasOptions) args[0] = { ...Object(args[0]), ...UNSHARED };
-    const askedPort = Number(hasOptions ? Object(args[0]).port : args[0]);
+    if (hasOptions) args[0] = { ...fieldsOf(args[0]), ...UNSHARED };
+    const askedPort = Number(hasOptions ? fieldsOf(args[0]).port : args[0]);
     if (!watched.has(this)) watch(this, listeners, askedPort, () => Reflect.apply(listen, this, [0, "127.0.0.1"]));
     watched.add(this);
     return Reflect.apply(listen, this, args);

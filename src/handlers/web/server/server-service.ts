@@ -2,6 +2,7 @@
 
 import type { Server } from "bun";
 import { namedError } from "../../../runtime/errors.js";
+import { fieldsOf } from "../../../runtime/fields.js";
 import type { Service } from "../../../runtime/service.js";
 import { isInitWaitedFor } from "../../../runtime/switches.js";
 import { httpService } from "../http-service.js";
@@ -61,9 +62,14 @@ export async function serverService({ stream, usesNodeHttp, load }: ServerOption
 }
 
 function listen(listeners: Listeners, server: Server<unknown>, askedPort = 0): Server<unknown> {
-  const { address } = Object(server);
-  const hostname = server.hostname === "localhost" ? (address?.address ?? "localhost") : server.hostname;
-  const remove = listeners.add(hostname ? { hostname, port: Number(server.port) } : { unix: address }, askedPort);
+  // A socket's path, or else an object with the address that the name has resolved to.
+  const { address } = fieldsOf(server);
+  const resolved = fieldsOf<{ address: string }>(address).address;
+  const hostname = server.hostname === "localhost" ? (resolved ?? "localhost") : server.hostname;
+  const remove = listeners.add(
+    hostname ? { hostname, port: Number(server.port) } : { unix: String(address) },
+    askedPort,
+  );
   const stop = server.stop.bind(server);
   return Object.defineProperty(server, "stop", {
     value(force?: boolean): Promise<void> {

@@ -1,6 +1,7 @@
 // One request on its way to the user's server, which runs in this same process.
 
 import { runAs } from "../../../runtime/current.js";
+import { fieldsOf } from "../../../runtime/fields.js";
 import type { HttpCall } from "../http-service.js";
 
 /** Tells the server's side of the connection which visit a request is. It never reaches the app. */
@@ -26,7 +27,9 @@ export class Visit implements Disposable {
 
   /** As the source saw it. The last hop of a forwarded list is the only one that a client cannot forge. */
   get clientAddress(): string | undefined {
-    const { http, identity } = Object(Object(this.call.event).requestContext);
+    const { http, identity } = fieldsOf<Record<string, { sourceIp?: string }>>(
+      fieldsOf(this.call.event).requestContext,
+    );
     return (
       http?.sourceIp ??
       identity?.sourceIp ??

@@ -122,6 +122,6 @@ let bun: Buffer | undefined;
 /** Bun has a part of that API. */
 function needsV8(addon: string): boolean {
   const symbols = importedSymbols(readFileSync(addon)).filter((name) => /^_ZNK?(2v8|4node)/.test(name));
-  if (symbols.length > 0) bun ??= process.getBuiltinModule("node:fs").readFileSync(process.execPath);
+  if (symbols.length > 0) bun ??= readFileSync(process.execPath);
   return symbols.some((name) => !bun?.includes(`${name}\0`));
 }

@@ -1,5 +1,6 @@
 // The function for this machine's own Bun: the same modules as in the executable, without bytecode.
 
+// biome-ignore lint/style/noRestrictedImports: A local build is never kept.
 import { cpSync, existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { scratchFolder } from "../../scratch.js";

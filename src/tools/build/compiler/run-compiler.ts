@@ -1,6 +1,7 @@
 // Runs the bundler in a process of its own: on the function's Bun, beside other builds, and with
 // no memory of a package that was missing a moment ago.
 
+// biome-ignore lint/style/noRestrictedImports: It reads Bun, and nothing of the project.
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { cachedFile } from "../../cache.js";

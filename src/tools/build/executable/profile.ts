@@ -1,5 +1,6 @@
 // Which pages of one exact Bun build a start touches. `bun run record-profiles` writes these.
 
+// biome-ignore lint/style/noRestrictedImports: It reads bunstrap's own files.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Architecture } from "../options.js";

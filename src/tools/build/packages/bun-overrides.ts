@@ -2,6 +2,7 @@
 // and by "bun" entries that are not fit for it. This undoes both.
 
 import { join } from "node:path";
+import { fieldsOf } from "../../../runtime/fields.js";
 import { existsSync } from "../reuse/disk.js";
 import { type Manifest, readManifest } from "./installed.js";
 import { hasStandIn } from "./known.js";
@@ -42,10 +43,7 @@ export function manifestForNode(folder: string, name: string): Manifest | undefi
     imports: withoutFalseBun(imports, folder),
   } as Manifest;
   if (hasStandIn(name) && exports) {
-    const paths = (Object.hasOwn(Object(exports), ".") ? mended.exports : { ".": mended.exports }) as Record<
-      string,
-      unknown
-    >;
+    const paths = fieldsOf("." in fieldsOf(exports) ? mended.exports : { ".": mended.exports });
     return { ...mended, exports: { ...paths, "./installed": paths["."] } } as Manifest;
   }
   return Bun.deepEquals([exports, imports], [mended.exports, mended.imports]) ? undefined : mended;

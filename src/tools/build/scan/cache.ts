@@ -1,6 +1,7 @@
 // Keeps the facts of texts between builds, as parsing is the slowest part of a build's analysis.
 
 import { Database } from "bun:sqlite";
+// biome-ignore lint/style/noRestrictedImports: It reads bunstrap's own files.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { attempt } from "../../../runtime/errors.js";

@@ -2,6 +2,7 @@
 
 import { createRequire } from "node:module";
 import type { Node } from "@babel/types";
+import { fieldsOf } from "../../../runtime/fields.js";
 
 export type Loader = Bun.JavaScriptLoader;
 export type NodeOf<Type extends Node["type"]> = Extract<Node, { type: Type }>;
@@ -133,7 +134,7 @@ export function namesIn(pattern: Node | null | undefined): string[] {
 
 /** As opposed to a property or a label. */
 export function namesVariable({ node, parent }: Visit): boolean {
-  const { property, key, label, meta, imported, exported, computed }: Record<string, unknown> = Object(parent?.node);
+  const { property, key, label, meta, imported, exported, computed } = fieldsOf(parent?.node);
   return computed === true || ![property, key, label, meta, imported, exported].includes(node);
 }
 

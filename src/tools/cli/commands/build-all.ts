@@ -6,7 +6,7 @@ import { HANDLER_PREFIX } from "../../../runtime/code-file.js";
 import { writeOutput } from "../../build/artifacts/output.js";
 import { layerZip } from "../../build/artifacts/shared-bun.js";
 import { assemble, compileFor } from "../../build/build.js";
-import type { BuildOptions } from "../../build/options.js";
+import { type BuildOptions, isLayer } from "../../build/options.js";
 import { canChooseHandler, inOrderOfWork, sharingAmong } from "../../build/reuse/sharing.js";
 import { keep, kept } from "../../cache.js";
 import { buildOptions } from "../../project/build-options.js";
@@ -75,7 +75,7 @@ async function make(it: Work): Promise<Omit<Result, "owner"> & { readonly zip: U
   const { options, to } = it;
   // Also for a function that is built alone, and so ignores it: the setting then stays when another joins or leaves.
   const handler = canChooseHandler(options, "setting") ? HANDLER_PREFIX + options.handler : "bootstrap";
-  if (!options.entry)
+  if (isLayer(options))
     return { handler, exports: [], hasAddons: false, bytesWithBun: 0, zip: await layerZip(options, progressOf(it)) };
   const [{ archives, exports, hasAddons, bytesWithBun }, output] = await assemble(options, progressOf(it));
   if ("folder" in to) await writeOutput(output, options);
@@ -90,7 +90,7 @@ async function compileAhead({ name, isFirst }: NonNullable<Order["app"]>, works:
   const file = `app-${Bun.hash(name)}`;
   const earlier: Work[] = JSON.parse(kept(file)?.toString() ?? "[]");
   // What a plugin builds is not kept.
-  const cacheable = works.filter(({ options }) => options.entry && !options.plugin?.length);
+  const cacheable = works.filter(({ options }) => !isLayer(options) && !options.plugin?.length);
   keep(file, Buffer.from(JSON.stringify([...(isFirst ? [] : earlier), ...cacheable])));
   if (!isFirst || earlier.length < 2) return;
   progress.step(`Checking the ${earlier.length} builds of the last synthesis, side by side`);

@@ -1,7 +1,7 @@
 import { relative } from "node:path";
 import { Command, Option } from "commander";
 import { RUNTIME_NAME } from "../../build/artifacts/runtime-alias.js";
-import { architectureOf } from "../../build/options.js";
+import { architectureOf, isLayer } from "../../build/options.js";
 import { inOrderOfWork } from "../../build/reuse/sharing.js";
 import type { Wanted } from "../../deploy/deployment.js";
 import type { Deployed, Plan } from "../../deploy/plan.js";
@@ -111,8 +111,8 @@ function wantedFrom({ name, settings }: ProjectFunction, flags: Flags, entry: st
   if (timeout !== undefined && !Number.isInteger(timeout))
     throw new UserError("Lambda takes a --timeout in whole seconds");
   const build = flags.runtime ? runtimeOptions(settings) : buildOptions(settings, entry);
-  const subject = flags.runtime ? "runtime" : build.entry ? "function" : "layer";
-  if (snapStart && build.entry && build.package !== "image")
+  const subject = flags.runtime ? "runtime" : isLayer(build) ? "layer" : "function";
+  if (snapStart && !isLayer(build) && build.package !== "image")
     throw new UserError("Lambda has SnapStart for a custom runtime only in an image. Add --package=image");
   const env = variablesForLambda(settings, flags);
   const { unsetEnv = [] } = flags;

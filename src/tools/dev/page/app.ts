@@ -1,9 +1,10 @@
 // The page of `bunstrap dev`.
 
+import { fieldsOf } from "../../../runtime/fields.js";
 import { byId, element } from "./dom.js";
 import { call, eventText, isValid, loadEvent, readEvent, save, startEditor } from "./editor.js";
 import { indent, parse } from "./json-view.js";
-import type { Entry, FunctionState, Message } from "./messages.js";
+import type { Entry, FunctionState, HttpEvent, Message } from "./messages.js";
 import { eventOfForm, fillForm, showForm, showsForm } from "./request-form.js";
 import { hasFailed, responseView } from "./response-view.js";
 
@@ -47,7 +48,7 @@ function logLine(line: string): HTMLElement {
 }
 
 function summaryOf({ event }: Entry): string {
-  const { requestContext, rawPath, httpMethod, path } = Object(parse(event.text));
+  const { requestContext, rawPath, httpMethod, path } = fieldsOf<HttpEvent>(parse(event.text));
   const method = requestContext?.http?.method ?? httpMethod;
   return method ? `${method} ${rawPath ?? path}` : event.text.slice(0, 200).replace(/\s+/g, " ");
 }

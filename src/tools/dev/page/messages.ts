@@ -45,3 +45,15 @@ export interface FormRequest {
   readonly headers: string;
   readonly body: string;
 }
+
+/** What the page reads of an event that is an HTTP request, in either version of API Gateway's format. */
+export interface HttpEvent {
+  readonly requestContext?: { readonly http?: { readonly method?: string } };
+  readonly httpMethod?: string;
+  readonly path?: string;
+  readonly rawPath?: string;
+  readonly rawQueryString?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string;
+  readonly isBase64Encoded?: boolean;
+}

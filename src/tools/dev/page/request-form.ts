@@ -1,9 +1,10 @@
 // The form for HTTP apps: a method, a path, headers and a body, in place of an event's JSON.
 
+import { fieldsOf } from "../../../runtime/fields.js";
 import { byId } from "./dom.js";
 import { call } from "./editor.js";
 import { parse } from "./json-view.js";
-import type { FormRequest } from "./messages.js";
+import type { FormRequest, HttpEvent } from "./messages.js";
 
 const field = (name: string): HTMLInputElement => byId<HTMLInputElement>(`request-${name}`);
 
@@ -30,7 +31,8 @@ export async function eventOfForm(label: string): Promise<string | undefined> {
 
 /** Returns whether the event is a request that the form can hold. */
 export function fillForm(eventText: string): boolean {
-  const { requestContext, rawPath, rawQueryString, headers, body = "", isBase64Encoded } = Object(parse(eventText));
+  const event = fieldsOf<HttpEvent>(parse(eventText));
+  const { requestContext, rawPath = "/", rawQueryString, headers, body = "", isBase64Encoded } = event;
   const method = requestContext?.http?.method;
   if (typeof method !== "string" || isBase64Encoded) return false;
   const typed = Object.entries(headers ?? {}).filter(([name]) => !/^(host|content-length|x-forwarded-.*)$/.test(name));

@@ -1,3 +1,4 @@
+import { fieldsOf } from "../../../runtime/fields.js";
 import { PRELUDE_END } from "../../../runtime/prelude.js";
 import { element } from "./dom.js";
 import { jsonView, parse } from "./json-view.js";
@@ -27,7 +28,7 @@ export function hasFailed({ reply, error, streamed }: Entry): boolean {
 
 function httpReplyOf(text: string, streamed: boolean): HttpReply | undefined {
   const end = streamed ? text.indexOf(PRELUDE_END) : -1;
-  const head: HttpReply = Object(parse(end < 0 ? text : text.slice(0, end)));
+  const head = fieldsOf<HttpReply>(parse(end < 0 ? text : text.slice(0, end)));
   if (end >= 0) return { ...head, body: text.slice(end + PRELUDE_END.length) };
   return head.statusCode !== undefined || typeof head.body === "string" ? head : undefined;
 }

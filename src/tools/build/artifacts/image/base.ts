@@ -1,5 +1,6 @@
 // The image that a function's is built on.
 
+import { fieldsOf } from "../../../../runtime/fields.js";
 import { cachedBytes } from "../../../cache.js";
 import { UserError } from "../../../user-error.js";
 import type { Architecture, Progress } from "../../options.js";
@@ -38,9 +39,9 @@ async function pull(name: string, architecture: Architecture, progress: Progress
   const refuse = (problem: string): never => {
     throw new UserError(`The base ${name} ${problem}. Choose another --base`);
   };
-  const parse = <T>(bytes: Uint8Array): T => {
+  const parse = <T>(bytes: Uint8Array): Partial<T> => {
     try {
-      return Object(JSON.parse(new TextDecoder().decode(bytes)));
+      return fieldsOf<T>(JSON.parse(new TextDecoder().decode(bytes)));
     } catch {
       return refuse("is not an OCI or Docker image");
     }

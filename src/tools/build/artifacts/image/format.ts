@@ -31,7 +31,7 @@ export interface ImageConfig {
   readonly created?: string;
   readonly os?: string;
   readonly architecture?: string;
-  readonly config?: Readonly<Record<string, unknown>>;
+  readonly config?: { readonly Env?: readonly string[]; readonly Labels?: object };
   readonly rootfs?: { readonly type: "layers"; readonly diff_ids: readonly string[] };
   readonly history?: readonly object[];
 }

@@ -25,7 +25,7 @@ export async function functionImage(
   const bun = options.native ? [] : [await bunLayer(SHARED_BUN, options, progress)];
   return assemble(base, [...bun, await layerOf("code", code)], options, {
     // Lambda takes the handler from the command, and there is none.
-    Env: [...(Object(base.config.config).Env ?? []), "_HANDLER=bootstrap"],
+    Env: [...(base.config.config?.Env ?? []), "_HANDLER=bootstrap"],
     // The base's own entry point is a shell script, which would only add to the start.
     Entrypoint: options.native ? [CODE_FILE] : [SHARED_BUN, CODE_FILE],
   });
@@ -42,7 +42,7 @@ export async function runtimeImage(options: Options, progress: Progress): Promis
   const layers = [await layerOf("what Lambda requires", required), await bunLayer(RUNTIME_BUN, options, progress)];
   return assemble(base, layers, options, {
     Entrypoint: [RUNTIME_BUN, CODE_FILE],
-    Labels: { ...Object(base.config.config).Labels, "com.amazonaws.lambda.feature.managedinstances": "Supported" },
+    Labels: { ...base.config.config?.Labels, "com.amazonaws.lambda.feature.managedinstances": "Supported" },
   });
 }
 

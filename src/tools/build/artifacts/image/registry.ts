@@ -1,5 +1,6 @@
 // One repository of an OCI registry: signing in, redirects and retries, then pulls and pushes.
 
+import { fieldsOf } from "../../../../runtime/fields.js";
 import { UserError } from "../../../user-error.js";
 import type { Progress } from "../../options.js";
 import { type Blob, MEDIA } from "./format.js";
@@ -144,7 +145,7 @@ export class Registry {
       url.searchParams.append("scope", item);
     const response = await fetch(url, { headers: basic ? { authorization: basic } : {} });
     if (!response.ok) throw await this.#refusal(response);
-    const { token, access_token } = Object(await response.json());
+    const { token, access_token } = fieldsOf(await response.json());
     this.#authorization = `Bearer ${token ?? access_token}`;
   }
 
@@ -152,7 +153,8 @@ export class Registry {
     const { status } = response;
     if (status === 429) return new Throttled(response.headers.get("retry-after"));
     if (status >= 500 || status === 408) return new RegistryUnavailable(`HTTP ${status}`);
-    const reason = Object(await response.json().catch(() => undefined)).errors?.[0]?.message ?? "";
+    const { errors } = fieldsOf<{ errors: { message?: string }[] }>(await response.json().catch(() => undefined));
+    const reason = errors?.[0]?.message ?? "";
     const advice = [401, 403].includes(status)
       ? "Check that you are signed in, and allowed to use it"
       : "Check its name";
