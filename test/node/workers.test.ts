@@ -134,6 +134,30 @@ test("workers that are blocked past a deadline are replaced, and one that only w
   expect((await lambda.invoke({})).error).toBeUndefined();
 });
 
+test("so is a worker that is blocked by what an ended call has left behind", async () => {
+  await using lambda = await workers("2");
+  await lambda.invoke({});
+  const { pid } = (await lambda.invoke({ after: "block" }, { timeoutMs: 1000 })).json();
+  // If it had said that it is free, the first of these blocks it.
+  await Promise.all([1, 2].map(() => lambda.invoke({}, { timeoutMs: 200 })));
+  await until(() => !isAlive(pid));
+  expect(replacements(lambda)).toEqual([expect.stringContaining("is blocked past a call's deadline")]);
+  expect((await lambda.invoke({})).error).toBeUndefined();
+});
+
+test("a call that reaches a worker just as it crashes is still finished", async () => {
+  await using lambda = await workers("2");
+  const { pid } = (await lambda.invoke({ after: "crash" })).json();
+  await until(() => lambda.isMarked(`blocks ${pid}`));
+  const calls = [1, 2, 3].map(() => lambda.invoke({ wait: "go" }));
+  await Bun.sleep(50);
+  lambda.mark("crash");
+  await until(() => replacements(lambda).length > 0);
+  await Bun.sleep(300);
+  lambda.mark("go");
+  expect((await Promise.all(calls)).map(({ error }) => error)).toEqual(Array(3).fill(undefined));
+});
+
 test("a worker streams straight to Lambda, and its poll then opens again", async () => {
   await using lambda = await workers("2", { fixture: "streams.ts", use: "raw", concurrency: 2 });
   for (let call = 0; call < 3; call++) {

@@ -57,7 +57,7 @@ export class Pool {
   }
 
   #judge(worker: WorkerHandle, now: number): void {
-    const deadlines = [...worker.calls.values()].map(({ invocation }) => invocation.deadlineMs);
+    const { deadlines } = worker;
     const overdueMs = now - Math.min(...deadlines);
     if (worker.state === "exited") this.#retire(worker, worker.exitCause, now);
     else if (worker.state === "leaving") {

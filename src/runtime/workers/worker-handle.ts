@@ -26,6 +26,7 @@ export class WorkerHandle {
   /** Those that it is working on, answered or not, and how many it has ended. */
   readonly calls = new Map<number, Call>();
   ended = 0;
+  #lastDeadlineMs = 0;
   /** What went wrong in its init. */
   failure: ErrorReport | undefined;
   readonly startedAt = Date.now();
@@ -78,6 +79,12 @@ export class WorkerHandle {
     return exitCode === null ? "crashed" : `exited with exit status ${exitCode}`;
   }
 
+  /** Work that its last call has left behind may block it too, so that call counts until it is free again. */
+  get deadlines(): number[] {
+    const ofCalls = [...this.calls.values()].map(({ invocation }) => invocation.deadlineMs);
+    return this.state === "busy" ? [...ofCalls, this.#lastDeadlineMs] : ofCalls;
+  }
+
   /** Whether the program itself could not be run, as under qemu, where a process cannot start a copy of itself. */
   get neverRan(): boolean {
     return this.#child.exitCode === NOT_EXECUTABLE;
@@ -99,7 +106,7 @@ export class WorkerHandle {
   }
 
   give(call: Call): void {
-    this.state = "busy";
+    [this.state, this.#lastDeadlineMs] = ["busy", call.invocation.deadlineMs];
     this.calls.set(call.id, call);
     this.#unanswered.add(call);
     this.send({ type: "call", id: call.id, headers: call.invocation.toHeaders(), event: call.event });

@@ -75,7 +75,8 @@ export class WorkerRole implements Role {
   #hear(message: ToWorker): void {
     if (message.type === "call") this.#waiting.pop()?.(message);
     else if (message.type === "ping") this.tell({ type: "pong" });
-    else if (message.type === "dismissed") this.#dismissed.resolve();
+    // A call that came just before it must first reach the loop, which then waits for that call.
+    else if (message.type === "dismissed") setImmediate(this.#dismissed.resolve);
     else setTimeout(() => this.#wasSignalled || process.kill(process.pid), OWN_SIGNAL_MS);
   }
 }
