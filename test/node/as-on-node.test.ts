@@ -2,7 +2,7 @@
 
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { answerOf, pkg } from "../support/projects.js";
-import { cli, folder, HANG_MS, must, testWith } from "../support/tools.js";
+import { cli, folder, HANG_MS, must, serve, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
@@ -85,4 +85,24 @@ testWith("cc")("an addon that needs V8's own API is warned of, unless it is opti
   for (const name of ["needy", "metrics"])
     await must(["cc", "-shared", "-fPIC", "-o", `node_modules/${name}/a.node`, "addon.c"], { cwd });
   expect(await warningsOf(cwd)).toEqual([expect.stringContaining("needy has an addon that uses V8's own API")]);
+});
+
+test("a fetch works beside a library's own Response and two releases of undici, and a context that is left is gone", async () => {
+  await using server = serve(() => new Response("direct"));
+  const index = `import { Readable } from "node:stream"; import { space } from "cls";
+    globalThis.Response = Object.assign(class { #own; get status() { return this.#own; } }, { Real: Response });
+    const reply = (statusCode, headers) => ({ request: async () => ({ statusCode, headers, body: Readable.from([]) }), dispatch() {} });
+    async function job(ms) { await null; const context = {}; space.enter(context); await Bun.sleep(ms); space.exit(context); }
+    class Agent { [Symbol("options")] = {}; [Symbol("factory")] = function defaultFactory() {}; dispatch() {} }
+    export async function handler() {
+      const direct = await fetch("${server.url}");
+      globalThis.Response = Response.Real;
+      globalThis[Symbol.for("undici.globalDispatcher.2")] = new Agent();
+      globalThis[Symbol.for("undici.globalDispatcher.1")] = reply(999, { "content-encoding": "gzip", "content-length": "0" });
+      const odd = (await fetch("${server.url}/odd")).clone();
+      await Promise.all([job(1), job(9)]);
+      return [direct.status, await direct.text(), odd.status, odd.url, await odd.text(), space.active];
+    }`;
+  const expected = [200, "direct", 999, `${server.url}/odd`, "", null];
+  expect(await answerOf({ ...PROJECT, "index.mjs": index }, "built")).toEqual(expected);
 });

@@ -34,22 +34,22 @@ function carry(namespace: Namespace): void {
   const { AsyncLocalStorage } = process.getBuiltinModule("node:async_hooks");
   const storage = new AsyncLocalStorage<Frame | undefined>();
   // What is entered from outside any context holds everywhere until it is left. X-Ray does so as it loads.
-  let base: Frame = { context: null };
-  Object.defineProperty(namespace, "active", { get: () => (storage.getStore() ?? base).context, set() {} });
+  let everywhere: object[] = [];
+  const current = (): Frame => storage.getStore() ?? { context: everywhere.at(-1) ?? null };
+  Object.defineProperty(namespace, "active", { get: () => current().context, set() {} });
 
   namespace.enter = (context): void => {
     const outer = storage.getStore();
-    if (!outer) base = { context, outer: base };
+    if (!outer) everywhere.push(context);
     storage.enterWith({ context, outer });
   };
   namespace.exit = (context): void => {
     const frame = storage.getStore();
     if (frame?.context === context) storage.enterWith(frame.outer);
-    if (base.context === context && !frame?.outer) base = base.outer ?? base;
+    if (!frame?.outer) everywhere = everywhere.filter((it) => it !== context);
   };
   const { runPromise } = namespace;
   // It leaves its context only when the promise settles, and its caller must not be in there meanwhile.
   if (runPromise)
-    namespace.runPromise = (work): unknown =>
-      storage.run(storage.getStore() ?? base, () => runPromise.call(namespace, work));
+    namespace.runPromise = (work): unknown => storage.run(current(), () => runPromise.call(namespace, work));
 }

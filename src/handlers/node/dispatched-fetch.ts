@@ -1,6 +1,6 @@
 // `fetch` through an undici dispatcher, which sends one request. Redirects and decoding are left to us.
 
-import { type Dispatched, type Dispatcher, globalDispatcher } from "./dispatchers.js";
+import { type Dispatched, type Dispatcher, globalDispatchers } from "./dispatchers.js";
 
 const { Readable } = process.getBuiltinModule("node:stream");
 
@@ -33,6 +33,8 @@ export async function fetchThrough(
 async function follow(dispatcher: Dispatcher, request: Request, given: unknown): Promise<Response> {
   const { signal, redirect } = request;
   const headers = new Headers({ ...DEFAULT_HEADERS, ...Object.fromEntries(request.headers) });
+  if (typeof given === "string" && !headers.has("content-type"))
+    headers.set("content-type", "text/plain;charset=UTF-8");
   const isStream = typeof given === "object" && given !== null && Symbol.asyncIterator in given;
   let [url, method] = [new URL(request.url), request.method];
   let body = isStream
@@ -41,7 +43,7 @@ async function follow(dispatcher: Dispatcher, request: Request, given: unknown):
       ? given
       : request.body && (await request.bytes());
   // All that `request` needs of a dispatcher is its `dispatch`.
-  const send = dispatcher.request ?? globalDispatcher()?.request;
+  const send = dispatcher.request ?? globalDispatchers()[0]?.request;
   if (!send) throw new Error("This dispatcher has no `request`. Make it with undici");
 
   for (let redirects = 0; ; redirects++) {
@@ -83,7 +85,7 @@ function toResponse(
   const pairs = Object.entries(headers).flatMap(([name, values = []]) =>
     [values].flat().map((value): [string, string] => [name, value]),
   );
-  const hasBody = method !== "HEAD" && ![204, 205, 304].includes(status);
+  const hasBody = method !== "HEAD" && ![204, 205, 304].includes(status) && headers["content-length"] !== "0";
   if (!hasBody) body.resume();
   const decoders = `${headers["content-encoding"]}`
     .toLowerCase()
@@ -93,9 +95,13 @@ function toResponse(
   const decoded = (stream: ReadableStream, format: string): ReadableStream =>
     stream.pipeThrough(new DecompressionStream(format as "gzip"));
   const content = hasBody ? decoders.reduce(decoded, Readable.toWeb(body) as unknown as ReadableStream) : null;
-  const response = new Response(content, { status, statusText, headers: pairs });
-  return Object.defineProperties(response, {
-    url: { value: url.href.split("#")[0] },
-    redirected: { value: redirected },
-  });
+  // A server may send a status that the constructor refuses.
+  const response = new Response(content, { status: Math.min(status, 599), statusText, headers: pairs });
+  return withFields(response, { status, redirected, url: url.href.split("#")[0] });
+}
+
+function withFields(response: Response, fields: object): Response {
+  const clone = response.clone.bind(response);
+  const all = Object.entries({ ...fields, clone: () => withFields(clone() as Response, fields) });
+  return Object.defineProperties(response, Object.fromEntries(all.map(([name, value]) => [name, { value }])));
 }

@@ -17,17 +17,19 @@ export interface Dispatcher {
 /** Where undici 8 keeps the global one, and where all releases do. */
 const [NEWER, OLDER] = [Symbol.for("undici.globalDispatcher.2"), Symbol.for("undici.globalDispatcher.1")];
 
-export function globalDispatcher(): Dispatcher | undefined {
+/** Each release sets its own, so there may be two. undici 8 puts a wrapper of its own in the older place. */
+export function globalDispatchers(): Dispatcher[] {
   const all = globalThis as unknown as Record<symbol, Dispatcher | undefined>;
-  return all[NEWER] ?? all[OLDER];
+  return [all[NEWER] ?? [], all[OLDER] ?? []]
+    .flat()
+    .filter((it) => !it.constructor.name.startsWith("Dispatcher1Wrapper"));
 }
 
 /** Undefined if Bun's own `fetch` does the same, and sooner. */
 export function dispatcherFor(init: object | undefined): Dispatcher | undefined {
-  const given = (init as { dispatcher?: Dispatcher } | undefined)?.dispatcher;
-  if (given) return given;
-  const global = globalDispatcher();
-  return global && !isDefault(global) ? global : undefined;
+  return (
+    (init as { dispatcher?: Dispatcher } | undefined)?.dispatcher ?? globalDispatchers().find((it) => !isDefault(it))
+  );
 }
 
 /** undici sets such an Agent as it loads. */

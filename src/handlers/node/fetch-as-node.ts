@@ -26,15 +26,19 @@ let ofFetched: object | undefined;
 
 /** A body can fail too. Native code cannot change Response itself, so a fetched one gets a prototype between. */
 function adopt(response: Response): Response {
-  ofFetched ??= Object.create(Response.prototype, Object.fromEntries(BODY_READERS.map((name) => [name, reader(name)])));
-  return Object.setPrototypeOf(response, ofFetched as object);
+  // Not `Response.prototype`, as a library may have replaced that class. Hono's server for Node does.
+  ofFetched ??= withReaders(Object.getPrototypeOf(response));
+  return Object.setPrototypeOf(response, ofFetched);
 }
 
-function reader(name: (typeof BODY_READERS)[number]): PropertyDescriptor {
-  const value = function (this: Response): Promise<unknown> {
-    return (Response.prototype[name] as () => Promise<unknown>).call(this).catch(terminated);
-  };
-  return { value, writable: true, configurable: true };
+function withReaders(prototype: Response): object {
+  const readers = BODY_READERS.map((name) => {
+    const value = function (this: Response): Promise<unknown> {
+      return (prototype[name] as () => Promise<unknown>).call(this).catch(terminated);
+    };
+    return [name, { value, writable: true, configurable: true }];
+  });
+  return Object.create(prototype, Object.fromEntries(readers));
 }
 
 export function fetchAsNode(): void {
