@@ -1,4 +1,5 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
+import { findingOf } from "../../src/tools/compare/findings.js";
 import { differencesFromNode, readReply } from "../../src/tools/compare/replies.js";
 import { differClearly } from "../../src/tools/compare/statistics.js";
 import { cli, folder, HANG_MS, ROOT, spawnCli, testWith } from "../support/tools.js";
@@ -51,7 +52,27 @@ withNode("calls that fail only later, and only on bunstrap, do not pass for spee
   const source =
     'let calls = 0; export const handler = async () => { if (calls++ && globalThis.Bun) throw new Error("Stale"); };';
   const { stdout, code } = await compare({ "index.mjs": source });
-  expect([code, stdout]).toEqual([1, expect.stringMatching(/Node: +none\n +bunstrap: +\d+, such as Error: Stale/)]);
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/Node: +none\n +bunstrap: +\d+, such as .*Stale/)]);
+});
+
+withNode("nor do later replies of 500, though another event fails on both sides [slow]", async () => {
+  const { stdout, code } = await compare({
+    "test-events/a.json": "{}",
+    "test-events/b.json": '{"fails":true}',
+    "index.mjs":
+      "let calls = 0; export const handler = async ({ fails }) => ({ statusCode: fails || (calls++ && globalThis.Bun) ? 500 : 200 });",
+  });
+  expect([code, stdout]).toEqual([1, expect.stringMatching(/failures of test-events.a.json\n +Node: +none/)]);
+});
+
+test.each([
+  ["x is not a function", "e.x is not a function. (In 'e.x()', 'e.x' is undefined)", 0],
+  ["Failed: x is not a function", "Failed: x is not a function. (In 'x()', 'x' is undefined)", 0],
+  ["Invalid URL", '"a" cannot be parsed as a URL.', 0],
+  ["Shows Invalid URL on a typo. Total 100", "Shows Invalid URL on a typo. Total 0", 1],
+  ["<p>Invalid time value</p><p>100</p>", "<p>Invalid Date</p><p>5</p>", 1],
+])("of %j and %j, %d differences are more than wording", (node, ours, count) => {
+  expect(findingOf("", [node, node], ours).differences).toHaveLength(count);
 });
 
 withNode("a crash that both sides have is no difference [slow]", async () => {
@@ -128,6 +149,7 @@ test.each([
     { c3: 1, n: 2 },
     ["n"],
   ],
+  [["12.50 at 10:01", "12.50 at 10:03"], "NaN at 10:02", [""]],
   [["a1", "b2"], "", [""]],
   [[{ id: 1 }, { id: 2 }], { id: "3" }, ["id"]],
   [[{ id: 1 }, { id: 2 }], { id: 3, more: true }, ["more"]],

@@ -14,14 +14,19 @@ export type Figures = Readonly<Record<string, number>>;
 export const MEMORY = "Peak memory";
 export const COLD = "Both: a cold call";
 
+export interface Failure {
+  readonly event: string;
+  readonly reply: unknown;
+}
+
 export interface Side {
   readonly title: string;
   /** Exactly what was run. */
   readonly ran: string;
   /** Undefined for a round that does not count. */
   readonly rounds: readonly (Figures | undefined)[];
-  /** The error of each timed call that failed. */
-  readonly failures: readonly string[];
+  /** The timed calls that gave an error, or a status from 500 up. */
+  readonly failures: readonly Failure[];
   /** Estimated, for a side that ran here. */
   readonly download?: Range | undefined;
 }
@@ -51,14 +56,15 @@ export interface Comparison {
 
 /** A failure is quick, so one side's must not pass for speed. */
 export function failuresOfOneSide(node: Side, ours: Side, log?: readonly string[]): Finding[] {
-  if (node.failures.length > 0 === ours.failures.length > 0) return [];
-  const describe = ({ failures }: Side): string =>
-    failures.length > 0 ? `${failures.length}, such as ${failures[0]}` : "none";
-  return [
-    {
-      subject: `The timed calls of ${ours.title}`,
-      log,
-      differences: [{ path: "failures", left: describe(node), right: describe(ours) }],
-    },
-  ];
+  const events = new Set([...node.failures, ...ours.failures].map(({ event }) => event));
+  const differences = [...events].flatMap((name) => {
+    const [left, right] = [node, ours].map(({ failures }) => failures.filter(({ event }) => event === name));
+    if (left?.length && right?.length) return [];
+    return { path: `failures of ${name}`, left: describe(left), right: describe(right) };
+  });
+  return differences.length > 0 ? [{ subject: `The timed calls of ${ours.title}`, log, differences }] : [];
+}
+
+function describe(failures: readonly Failure[] = []): string {
+  return failures[0] ? `${failures.length}, such as ${JSON.stringify(failures[0].reply)}` : "none";
 }

@@ -1,8 +1,10 @@
 // What one event has shown, and what it could not.
 
-import type { Finding } from "./comparison.js";
+import type { Failure, Finding } from "./comparison.js";
 import type { Difference } from "./differences.js";
 import { differencesFromNode } from "./replies.js";
+
+const LONGEST_MESSAGE = 300;
 
 /** Node's and Bun's words for one mistake in a program. */
 const WORDINGS: readonly (readonly [node: RegExp, bun: RegExp])[] = [
@@ -17,8 +19,19 @@ const WORDINGS: readonly (readonly [node: RegExp, bun: RegExp])[] = [
   [/Invalid URL/, /Invalid URL|cannot be parsed as a URL/],
 ];
 
-const isWording = ({ left, right }: Difference): boolean =>
-  WORDINGS.some(([node, bun]) => node.test(left) && bun.test(right));
+/** What differs is then a short run of plain text that reaches such words on both sides. A page may merely quote them. */
+function isWording({ left, right }: Difference): boolean {
+  let [before, after] = [0, 0];
+  const shortest = Math.min(left.length, right.length);
+  while (before < shortest && left[before] === right[before]) before++;
+  while (before + after < shortest && left.at(-after - 1) === right.at(-after - 1)) after++;
+  const reaches = (text: string, words: RegExp): boolean => {
+    const [found, end] = [words.exec(text), text.length - after];
+    const isPlain = end - before < LONGEST_MESSAGE && !/<\/|\\n/.test(text.slice(before, end));
+    return isPlain && found !== null && found.index <= end + 1 && found.index + found[0].length >= before;
+  };
+  return WORDINGS.some(([node, bun]) => reaches(left, node) && reaches(right, bun));
+}
 
 /** A reply without its times and ids. */
 export function shapeOf(reply: unknown): string {
@@ -51,4 +64,8 @@ export function findingOf(subject: string, nodes: readonly unknown[], ours: unkn
 export function hasFailed(reply: unknown): boolean {
   const status = statusOf(reply) ?? 0;
   return status === "error" || status >= 500;
+}
+
+export function failureIn(event: string, reply: unknown): Failure[] {
+  return hasFailed(reply) ? [{ event, reply }] : [];
 }

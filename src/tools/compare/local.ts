@@ -8,6 +8,7 @@ import { UserError } from "../user-error.js";
 import {
   COLD,
   type Comparison,
+  type Failure,
   type Figures,
   type Finding,
   failuresOfOneSide,
@@ -15,7 +16,7 @@ import {
   type NamedEvent,
   type Side,
 } from "./comparison.js";
-import { findingOf, hasFailed } from "./findings.js";
+import { failureIn, findingOf, hasFailed } from "./findings.js";
 import { type Candidate, nodePrograms, ourProgram, type Program } from "./programs.js";
 import { readReply } from "./replies.js";
 import { median } from "./statistics.js";
@@ -38,6 +39,7 @@ interface Run {
   readonly replies: readonly unknown[];
   /** One for each call, the warm ones too. */
   readonly errors: readonly (string | undefined)[];
+  readonly failures: readonly Failure[];
   readonly initError: string | undefined;
   /** Its last lines. */
   readonly log: readonly string[];
@@ -92,7 +94,7 @@ export async function compareLocally(trial: LocalTrial): Promise<Comparison> {
   const nodeSide = toSide(node.title, theirs, nodeRuns);
   const sides = ours.map(([title, program], index) => toSide(title, program, ourRuns[index] ?? []));
   const logOf = (index: number): Run["log"] | undefined =>
-    ourRuns[index]?.find(({ errors }) => errors.some(Boolean))?.log;
+    ourRuns[index]?.find(({ failures }) => failures.length > 0)?.log;
   if (areAlike(findings))
     findings.push(...sides.flatMap((side, index) => failuresOfOneSide(nodeSide, side, logOf(index))));
   return { ...compared, node: nodeSide, ours: sides };
@@ -194,7 +196,7 @@ async function run(
   if (signal.aborted) throw new UserError("Interrupted");
 
   const isOneProcess = outcomes.slice(1).every(({ initMs }) => initMs === undefined);
-  const [once, warm] = [outcomes.slice(0, events.length), outcomes.slice(events.length)];
+  const replies = outcomes.map(({ body, error }) => readReply(body, error));
   const { initMs = Number.NaN, durationMs = Number.NaN } = outcomes[0] ?? {};
   const errors = outcomes.map(({ error }) => error && `${error.errorType}: ${error.errorMessage}`);
   return {
@@ -202,11 +204,12 @@ async function run(
       Start: initMs,
       "First call": durationMs,
       [COLD]: initMs + durationMs,
-      [WARM]: median(warm.map((it) => it.durationMs)),
+      [WARM]: median(outcomes.slice(events.length).map((it) => it.durationMs)),
       [`CPU, first ${outcomes.length} calls`]: isOneProcess ? cpuMs(lambda.pid) - (await cpuOfInit) : Number.NaN,
       [MEMORY]: outcomes.at(-1)?.peakMemoryMB ?? Number.NaN,
     },
-    replies: once.map(({ body, error }) => readReply(body, error)),
+    replies: replies.slice(0, events.length),
+    failures: replies.flatMap((reply, call) => failureIn(events[call % events.length]?.name ?? "", reply)),
     errors,
     log,
     initError: hasFailedInit ? errors[0] : undefined,
@@ -219,7 +222,7 @@ function toSide(title: string, { ran, download }: Program, runs: readonly Run[])
     ran,
     download,
     rounds: runs.map(({ figures }) => figures),
-    failures: runs.flatMap(({ errors }) => errors.flatMap((error) => error ?? [])),
+    failures: runs.flatMap(({ failures }) => failures),
   };
 }
 

@@ -8,7 +8,7 @@ import { parseError } from "../emulator/outcome.js";
 import { scratchFolder } from "../scratch.js";
 import { UserError } from "../user-error.js";
 import { type Comparison, type Figures, failuresOfOneSide, MEMORY, type NamedEvent, type Side } from "./comparison.js";
-import { findingOf, hasFailed } from "./findings.js";
+import { failureIn, findingOf, hasFailed } from "./findings.js";
 import { readReply } from "./replies.js";
 import { median } from "./statistics.js";
 import { type Kind, type Settings, THROWAWAY_NAME, type Throwaways } from "./throwaways.js";
@@ -23,6 +23,7 @@ export interface RemoteTrial {
 }
 
 interface Call {
+  readonly event: string;
   readonly waitMs: number;
   readonly reply: unknown;
   readonly error: string | undefined;
@@ -139,6 +140,7 @@ async function call(
   const log = Buffer.from(answer.LogResult ?? "", "base64").toString();
   const line = log.slice(log.lastIndexOf("REPORT RequestId: "));
   return {
+    event: event.name,
     waitMs,
     log: log.split("\n").filter(Boolean),
     reply: readReply(body, error),
@@ -158,7 +160,7 @@ function toSide(kind: Kind, rounds: readonly Round[], architecture: string | und
     title,
     ran: `${built}, on ${architecture}`,
     rounds: figures,
-    failures: rounds.flat().flatMap(({ error }) => error ?? []),
+    failures: rounds.flat().flatMap(({ event, reply }) => failureIn(event, reply)),
   };
 }
 

@@ -56,9 +56,9 @@ export function differencesFromNode(nodes: readonly unknown[], ours: unknown, pa
   );
 }
 
-/** In a text that changes, a word with a digit may be part of a time or an id. The others must be there. */
+/** In a text that changes, each word and number that Node always gives must be there. */
 function hasSteadyWords(nodes: readonly string[], ours: string): boolean {
-  const wordsOf = (text: string): string[] => (text.match(/[\p{L}\d]+/gu) ?? []).filter((word) => !/\d/.test(word));
+  const wordsOf = (text: string): string[] => text.match(/[\p{L}\d]+/gu) ?? [];
   const present = new Set(wordsOf(ours));
   if (ours === "") return nodes.includes("");
   return inAll(nodes.map(wordsOf)).every((word) => present.has(word));
