@@ -69,6 +69,33 @@ test("if undoing fails too, the message says what is left and how to mend it", a
   expect((await deploy(MIGRATION)).code).toBe(0);
 });
 
+test.each(["PUT configuration", "PUT code"])(
+  "a lost reply to %s is not taken for someone else's change",
+  async (lost) => {
+    await using aws = mockAws();
+    putOldFunction(aws);
+    aws.functions.orders.RevisionId = "first";
+    let seen = 0;
+    aws.interceptAnswer = (route) => {
+      if (route !== lost || seen++ > 0) return undefined;
+      Object.assign(aws.functions.orders, { LastUpdateStatus: "Successful", looks: -1 });
+      return [500, "ServiceException", "Lost"];
+    };
+    const { code, stderr } = await project(aws).deploy(MIGRATION, { AWS_MAX_ATTEMPTS: "3" });
+    expect([code, seen > 1, aws.functions.orders.Runtime], stderr).toEqual([0, true, "nodejs24.x"]);
+  },
+);
+
+test("a deploy that mends a half-changed function does not undo that when a later step fails", async () => {
+  await using aws = mockAws();
+  const { deploy } = project(aws);
+  await deploy(QUICK);
+  Object.assign(aws.functions.orders, { Runtime: "python3.13", Handler: "app.main" });
+  aws.intercept = (route) => route === "POST url" && DENIED;
+  expect((await deploy([...QUICK, "--url=public"])).stderr).toContain("orders has the new code");
+  expect(aws.functions.orders.Runtime).toBe("nodejs24.x");
+});
+
 test("Ctrl-C between the two updates switches the runtime back", async () => {
   await using aws = mockAws();
   const { cwd } = project(aws);

@@ -12,7 +12,11 @@ const BODIES = {
   },
   versions: { Name: CHILD_NAME, ImageUri: /./, "ReleaseNotes?": /^.{0,1024}$/ },
   aliases: { Name: CHILD_NAME, RuntimeVersion: CHILD_NAME, "Description?": /^\P{C}{0,1024}$/u },
-  move: { RuntimeVersion: CHILD_NAME, "Description?": /^\P{C}{0,1024}$/u },
+  move: {
+    RuntimeVersion: CHILD_NAME,
+    "Description?": /^\P{C}{0,1024}$/u,
+    "ReleaseLifecycle?": { test: (it) => typeof it === "object" },
+  },
 };
 const READS = ["ecr:BatchGetImage", "ecr:GetDownloadUrlForLayer", "ecr:DescribeImages"];
 

@@ -1,7 +1,11 @@
 // Brings an existing function to its goal: look, choose the next change, send it, and look again.
 // Each change names the revision that it was chosen for, so Lambda refuses it if anyone else was quicker.
 
-import { UpdateFunctionCodeCommand, UpdateFunctionConfigurationCommand } from "@aws-sdk/client-lambda";
+import {
+  type LambdaServiceException,
+  UpdateFunctionCodeCommand,
+  UpdateFunctionConfigurationCommand,
+} from "@aws-sdk/client-lambda";
 import { ifExists, isRefusal, isStale, isTooLarge } from "./aws.js";
 import { type Change, changesAhead, type Goal, type Learned } from "./changes.js";
 import type { Deployment, Loop, Step, Upload } from "./deployment.js";
@@ -75,6 +79,9 @@ export class Update implements Loop {
     if (change.of === "settings") {
       await setReversibly(this.#deployment, change.to, change.description, now);
       journal.isBroken = false;
+      // This finishes a deploy that had sent its code, so going back would break the function again.
+      const mendsHost = OF_THE_CODE.some((key) => key in change.to) && now.CodeSha256 === this.#upload.sha256;
+      if (mendsHost && !this.#learned.doubtsCode) journal.noteLive();
       return;
     }
     const { RevisionId, SourceKMSKeyArn } = now;
@@ -83,7 +90,7 @@ export class Update implements Loop {
       this.#upload.send((source) => lambda.send(new UpdateFunctionCodeCommand({ ...input, ...source })));
     try {
       await journal.goLive(
-        () => applyAndWait(this.#deployment, send),
+        () => sendChange(this.#deployment, change.to, send),
         () => hasCode(this.#deployment, this.#upload),
       );
     } finally {
@@ -99,6 +106,18 @@ export class Update implements Loop {
 export async function hasCode(deployment: Deployment, { sha256 }: Upload): Promise<boolean> {
   const now = await ifExists(settled(deployment));
   return now?.CodeSha256 === sha256 && !failureOf(now);
+}
+
+const has = (state: State, parts: Partial<State>): boolean => Bun.deepEquals({ ...state, ...parts }, state);
+
+/** If a reply is lost, the SDK repeats the call, and Lambda refuses that because the first has changed the revision. */
+function sendChange(deployment: Deployment, parts: Partial<State>, call: () => Promise<unknown>): Promise<void> {
+  let wasRepeated = false;
+  const forgive = async (error: LambdaServiceException): Promise<void> => {
+    wasRepeated ||= (error.$metadata?.attempts ?? 1) > 1;
+    if (!(wasRepeated && isStale(error) && has(stateOf(await settled(deployment)), parts))) throw error;
+  };
+  return applyAndWait(deployment, () => call().catch(forgive));
 }
 
 function noteSent({ journal }: Deployment, parts: Partial<State>): void {
@@ -133,7 +152,7 @@ async function setReversibly(
 ): Promise<void> {
   const { journal, lambda, wanted } = deployment;
   const set = (some: Settings, { RevisionId }: Current): Promise<void> =>
-    applyAndWait(deployment, () =>
+    sendChange(deployment, some, () =>
       lambda.send(new UpdateFunctionConfigurationCommand({ FunctionName: wanted.name, RevisionId, ...some })),
     );
   const before = stateOf(now);
@@ -142,11 +161,10 @@ async function setReversibly(
   async function undo(): Promise<boolean> {
     const latest = await settled(deployment);
     const state = stateOf(latest);
-    const has = (some: Settings): boolean => Bun.deepEquals({ ...state, ...some }, state);
-    if (has(earlier)) return false;
+    if (has(state, earlier)) return false;
     // An update of the code that has failed may have left its hash.
     const hasOtherCode = state.CodeSha256 !== before.CodeSha256 && !failureOf(latest);
-    if (hasOtherCode || !has(settings)) throw new Overtaken();
+    if (hasOtherCode || !has(state, settings)) throw new Overtaken();
     await set(earlier, latest);
     return true;
   }
