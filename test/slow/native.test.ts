@@ -3,6 +3,7 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, statSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
+import { unusedFeatures } from "../../src/tools/build/back-ends/trim.js";
 import { mockAws } from "../support/aws.js";
 import { project, ROLE } from "../support/deploy.js";
 import { baseImage, sandboxIn, unpack } from "../support/images.js";
@@ -102,11 +103,47 @@ test.each([
     [],
     /cannot run another script/,
   ],
+  [
+    "a fork",
+    { "index.ts": 'import { fork } from "node:child_process"; export default (file) => fork(file);' },
+    [],
+    /cannot run another script/,
+  ],
+  [
+    "a child by a variable",
+    {
+      "index.ts": 'import cp from "child_process"; const self = process.execPath; export default () => cp.spawn(self);',
+    },
+    [],
+    /cannot run another script/,
+  ],
   ["Node", HANDLERS, ["--target=node"], /--native compiles for Bun/],
   ["an older Bun", HANDLERS, ["--bun=1.4.5"], /--native needs Bun 1.5.0/],
 ])("%s is refused", async (_, files, flags, message) => {
   const { code, stderr } = await cli(["build", "--native", ...flags], { cwd: folder(files) });
   expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
+});
+
+test("a package that loads a module afresh is warned of", async () => {
+  const fresh = pkg(
+    "fresh",
+    'module.exports = () => delete require.cache[require.resolve("./a.js")];',
+    {},
+    { "a.js": "" },
+  );
+  const cwd = folder({ "index.ts": 'export { default } from "fresh";', ...fresh });
+  expect((await cli(["build", "--native", "--no-zip"], { cwd })).stderr).toContain("warning: fresh uses require.cache");
+});
+
+test.each([
+  ["globalThis.Bun?.password.hash(a)", "password"],
+  ["const bun = globalThis.Bun ?? other", "password"],
+  ["const Made = (async () => null).constructor;", "interpreter"],
+  ["Function.apply(null, parts)", "interpreter"],
+  ["Bun.file(process.env.OBJECT_URL)", "s3"],
+])("the trim keeps what %s needs", (code, feature) => {
+  const removes = (text) => unusedFeatures([text], false).includes(feature);
+  expect([removes(code), removes("a.b()")]).toEqual([false, true]);
 });
 
 testWith("node")("compare sets it beside Node and the default build", async () => {

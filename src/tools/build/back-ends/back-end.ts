@@ -35,6 +35,7 @@ export interface Emitted {
   /** Whether an executable has scripts, which are still to be activated. */
   readonly hasScripts?: boolean;
   readonly notes?: readonly string[];
+  readonly warnings?: readonly string[];
 }
 
 /** A folder of its own, so that as in an executable, a relative path leads to no shipped file. */

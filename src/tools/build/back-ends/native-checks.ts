@@ -5,11 +5,13 @@ import type { BuildOutput } from "bun";
 import { isOurs } from "../../package-root.js";
 import { UserError } from "../../user-error.js";
 import { realPathOf } from "../bundler/bunstrap-source.js";
-import { remaining } from "../graph/graph.js";
+import { type Module, remaining } from "../graph/graph.js";
 import { packageName } from "../packages/installed.js";
+import { sourceAt } from "../scan/facts.js";
 import type { PlacedProgram } from "./back-end.js";
 
 const SHOWN_PACKAGES = 4;
+const RELOADS = "uses require.cache, and native code cannot load a module again";
 
 /** By the code of a warning of Bun's compiler. */
 const WARNINGS: Readonly<Record<string, string>> = {
@@ -35,15 +37,35 @@ export function checkNative({ plan: { graph, placement }, shipped }: PlacedProgr
       throw refusal(subjectOf(path), `imports ${layers.specifier} from a layer, whose code cannot be compiled`);
     if (facts.problem) throw refusal(subjectOf(path), `has syntax that bunstrap cannot read: ${facts.problem}`);
     if (module.package) continue;
-    if (facts.references.some(({ to, member }) => to === "require" && member === "cache"))
-      throw refusal(subjectOf(path), "uses require.cache, and native code cannot load a module again");
-    const startsItself = /\b(spawn|execFile|exec)(Sync)?\d*\)?\([^)]*\bexecPath\b/.test(module.remains?.code ?? "");
-    if (startsItself || remaining(module, facts.mentions).some(({ kind }) => kind === "child"))
+    if (usesRequireCache(module)) throw refusal(subjectOf(path), RELOADS);
+    if (startsOwnProgram(module))
       throw refusal(
         subjectOf(path),
         "starts a child of its own program, and a native executable cannot run another script",
       );
   }
+}
+
+function usesRequireCache({ facts }: Module): boolean {
+  return facts.references.some(({ to, member }) => to === "require" && member === "cache");
+}
+
+function startsOwnProgram({ facts, remains }: Module): boolean {
+  const code = remains?.code ?? "";
+  const imports = (name: RegExp): boolean => facts.imports.some(({ specifier }) => name.test(specifier));
+  if (imports(/^(node:)?(child_process|cluster)$/) && /\bfork\d*\)?\(/.test(code)) return true;
+  return (
+    /\b(execPath|argv0|argv\[0\])/.test(code) && (imports(/child_process$|^execa$/) || /\bBun\.(spawn|\$)/.test(code))
+  );
+}
+
+/** Many packages have such code for development alone, and work. So they are named, and not refused. */
+export function reloadWarnings({ plan: { graph }, shipped }: PlacedProgram): string[] {
+  const reloading = [...graph.live, ...shipped.map(({ module }) => module)].filter(
+    (module) => usesRequireCache(module) && /\bdelete\s+\w*require\w*\.cache/.test(sourceAt(module.path).text),
+  );
+  const names = [...new Set(reloading.map(({ path }) => subjectOf(path)))];
+  return names.map((name) => `${name} ${RELOADS}. If your function relies on that, build it without --native`);
 }
 
 export function checkCompilerWarnings({ logs }: BuildOutput): void {

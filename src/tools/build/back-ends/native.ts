@@ -14,7 +14,7 @@ import { DENIED_EFFECTS } from "../place/modules.js";
 import { existsSync } from "../reuse/disk.js";
 import { sourceAt } from "../scan/facts.js";
 import type { BackEnd } from "./back-end.js";
-import { checkCompilerWarnings, checkNative, interpretedNotes } from "./native-checks.js";
+import { checkCompilerWarnings, checkNative, interpretedNotes, reloadWarnings } from "./native-checks.js";
 import { nativeEdits, nativeLinks, shippedTable, shippedTexts } from "./native-modules.js";
 import { unusedFeatures } from "./trim.js";
 
@@ -76,7 +76,12 @@ export function nativeBackEnd(target: Target, { options, scratch }: CompilerInpu
       checkCompilerWarnings(built);
       if (!built.success) throw failure(built);
       if (isAlone) await Bun.write(join(scratch, "bootstrap"), nativeCodeFile(Bun.version, architectureOf(target)));
-      return { code: "bootstrap", files: isAlone ? [NATIVE_PROGRAM] : [], notes: interpretedNotes(program) };
+      return {
+        code: "bootstrap",
+        files: isAlone ? [NATIVE_PROGRAM] : [],
+        notes: interpretedNotes(program),
+        warnings: reloadWarnings(program),
+      };
     },
   };
 }

@@ -112,6 +112,7 @@ export async function compileFunction(entry: string, input: CompilerInput, progr
     BUNSTRAP_SHIPS_MODULES: shipped.length + graph.packages.size + graph.requiredFiles.size > 0,
   };
   const emitted = await backEnd.emit({ entry, recipe, plan: settled, layout, shipped, switches });
+  for (const warning of emitted.warnings ?? []) progress.warn(warning);
   return {
     code: emitted.code,
     files: [...files, ...(emitted.files ?? []).map((name) => [name, join(scratch, name)] as const)],
