@@ -28,8 +28,9 @@ const PROJECT = {
   "tsconfig.json": '{"extends":"./base.json"}',
   "base.json": '{"compilerOptions":{"paths":{"~/*":["./first/*","./second/*"]}}}',
   "src/index.ts": `import a from "./a"; import folder from "./folder"; import mapped from "~/deep/mapped"; import linked from "./linked.js";
+    import stage from "./stage/config"; import ofWorkspace from "workspace/part";
     import bundled from "bundled"; import query from "./query.sql"; import data from "./data.json";
-    export const handler = () => [a, folder, mapped, linked, bundled, query, data, STAGE];`,
+    export const handler = () => [a, folder, mapped, linked, stage, ofWorkspace, bundled, query, data, STAGE];`,
   "src/a.js": 'export default "a";',
   "src/folder/index.ts": 'export default "folder";',
   "src/query.sql": "select",
@@ -38,6 +39,10 @@ const PROJECT = {
   "third/deep/mapped.ts": 'export default "NEW";',
   "targets/old.js": 'export default "old";',
   "targets/other.js": 'export default "NEW";',
+  "stages/test/config.ts": 'export default "test";',
+  "stages/prod/config.ts": 'export default "NEW";',
+  "workspace/package.json": '{"name":"workspace"}',
+  "workspace/part/index.ts": 'export default "part";',
   "pages/one.txt": "page",
   ...pkg(
     "bundled",
@@ -62,6 +67,8 @@ function write(cwd, files) {
 function project(files = {}) {
   const cwd = folder({ ...PROJECT, ...files });
   symlinkSync("../targets/old.js", `${cwd}/src/linked.js`);
+  symlinkSync("../stages/test", `${cwd}/src/stage`);
+  symlinkSync("../workspace", `${cwd}/node_modules/workspace`);
   const build = async (flags = [], env = {}) => {
     const { code, stderr } = await cli(["build", ...FLAGS, ...flags], { cwd, env });
     expect(code, stderr).toBe(0);
@@ -84,6 +91,9 @@ const CHANGES = {
   "a file that wins over a folder": { "src/folder.ts": ESM },
   "a link that leads elsewhere": (cwd) =>
     rmSync(`${cwd}/src/linked.js`) ?? symlinkSync("../targets/other.js", `${cwd}/src/linked.js`),
+  "a folder's link that leads elsewhere": (cwd) =>
+    rmSync(`${cwd}/src/stage`) ?? symlinkSync("../stages/prod", `${cwd}/src/stage`),
+  "a file that wins in a workspace": { "workspace/part.ts": ESM },
   "what tsconfig.json extends": { "base.json": PROJECT["base.json"].replace("second", "third") },
   "a file that wins by tsconfig.json": { "first/deep/mapped.ts": 'export default "NEW NEW";' },
   "a package, edited in place with its size and time kept"(cwd) {

@@ -28,8 +28,12 @@ function noteCandidates(specifier: string, importer: string, tsconfig: string | 
   const configs = [...(tsconfig ? [tsconfig] : []), ...configsAround(folder)];
   const mapped = configs.flatMap((config) => pathsOf(config)?.(specifier) ?? []);
   const name = packageOfSpecifier(specifier);
-  if (name) findPackage(name, folder);
-  for (const place of [...mapped, ...(/^[./]/.test(specifier) ? [resolve(folder, specifier)] : [])]) {
+  const installed = name && findPackage(name, folder);
+  // A workspace's files are the user's own, so the listings that are noted for packages leave them out.
+  const inPackage = installed ? [join(installed, specifier.slice(name.length))] : [];
+  for (const place of [...mapped, ...inPackage, ...(/^[./]/.test(specifier) ? [resolve(folder, specifier)] : [])]) {
+    // A folder on the way may be a link.
+    note("place", dirname(place));
     note("namesakes", place);
     note("namesakes", join(place, "index"));
     note("content", join(place, "package.json"));
