@@ -37,14 +37,14 @@ class BunstrapFunction extends lambda.Function {
         const { code, isFollower } = packaging === "image"
             ? { code: assets.imageCode(scope, `${id}Image`, build), isFollower: false }
             : assets.folderCode(scope, build);
+        // A handler may name its file too, as in `src/orders.create`. The build has checked that this is the entry.
+        const exported = settings.handler?.replace(/^.*\/[^.]+\./, "");
         super(scope, id, {
             ...props,
             architecture,
             code,
             runtime: RUNTIMES[packaging],
-            handler: packaging === "image"
-                ? lambda.Handler.FROM_IMAGE
-                : ["bootstrap", ...(settings.handler ? [settings.handler] : [])].join(":"),
+            handler: packaging === "image" ? lambda.Handler.FROM_IMAGE : ["bootstrap", ...(exported ? [exported] : [])].join(":"),
         });
         const resource = this.node.defaultChild;
         const { handler } = resource;

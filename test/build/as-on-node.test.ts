@@ -35,6 +35,16 @@ const SHAPES = {
       "barrel.mjs": 'export * from "dual";',
     },
   ],
+  importedByUnusedCode: [
+    'import { named } from "./wrapped.mjs"; export default () => named;',
+    3,
+    {
+      "wrapped.mjs": 'import { used } from "./partly.mjs"; export * from "./waited.mjs"; used();',
+      "waited.mjs": "export const named = await 3;",
+      "partly.mjs": 'export const used = () => 1, unused = () => import("./unused.cjs");',
+      "unused.cjs": '"use strict"; exports.load = () => import("./wrapped.mjs");',
+    },
+  ],
   droppedIndex: [
     'import { place } from "index"; export default () => place;',
     "string",

@@ -38,7 +38,7 @@ testWith("node").each(Object.keys(WAYS))("random programs do what they do on Nod
       .sample(programs, { numRuns: BATCH, seed: batchSeed, unbiased: true })
       .map((it, n) => ({ ...it, id: `p${n}` }));
     const cwd = folder(Object.assign({ "driver.mjs": DRIVER }, ...drawn.map((it) => filesOf(it, it.id))));
-    // Node refuses some, such as one that requires a module that awaits.
+    // Node refuses some, such as one that imports a name which a module lacks.
     const tried = await onNode(
       cwd,
       drawn.map((it) => ({ ...it, isEager: false })),

@@ -112,7 +112,7 @@ async function stackOf(body, cwd) {
   writeFileSync(
     `${cwd}/app.cjs`,
     `const cdk = require("${ROOT}/node_modules/aws-cdk-lib"), { BunstrapFunction } = require("${ROOT}/lib/cdk/index.cjs");
-    const app = new cdk.App({ outdir: "out" }), stack = new cdk.Stack(app, "Shop");
+    const app = new cdk.App({ outdir: "out", context: { "aws:cdk:enable-asset-metadata": true } }), stack = new cdk.Stack(app, "Shop");
     const add = (id, props) => new BunstrapFunction(stack, id, { entry: "index.ts", package: "runtime", ...props });
     ${body}; console.log(JSON.stringify(app.synth().stacks[0].messages.map(({ entry }) => entry.data)));`,
   );
@@ -151,4 +151,14 @@ testWith("node")("a function that shares its code keeps its handler", async () =
   const body =
     'add("A", { handler: "handler" }); add("B", { handler: "other" }).node.defaultChild.handler = "wrapper.handler"';
   expect((await stackOf(body, folder(TWO))).stderr).toContain("finds its export by the handler bootstrap:other");
+});
+
+testWith("node")("a handler may name its file too", async () => {
+  const cwd = folder({ "src/orders.ts": TWO["index.ts"], "package-lock.json": "{}" });
+  await stackOf('add("A", { entry: "src/orders.ts", handler: "src/orders.other", package: "shared" })', cwd);
+  const { Resources } = JSON.parse(readFileSync(`${cwd}/out/Shop.template.json`));
+  const { Properties, Metadata } = Object.values(Resources).find(({ Type }) => Type === "AWS::Lambda::Function");
+  const command = `${cwd}/out/${Metadata["aws:asset:path"]}/bootstrap`;
+  await using lambda = await Sandbox.start({ command, env: { _HANDLER: Properties.Handler } });
+  expect((await lambda.invoke()).json()).toBe(2);
 });

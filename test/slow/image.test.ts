@@ -4,7 +4,7 @@ import { mockAws } from "../support/aws.js";
 import { urlEvent } from "../support/events.js";
 import { baseImage, sandboxIn, startImageRegistry, unpack } from "../support/images.js";
 import { invokeOnce } from "../support/lambda.js";
-import { CLI, cli, folder, HANG_MS, must, QEMU, serve, testWith } from "../support/tools.js";
+import { CLI, cli, folder, HANG_MS, must, QEMU, serve, spawnCli, testWith } from "../support/tools.js";
 
 setDefaultTimeout(HANG_MS);
 
@@ -91,7 +91,7 @@ testWith(
     `docker://${reference}`,
   ]);
   const cwd = folder({ "index.ts": HANDLER });
-  const build = (...args) => cli(["build", "--package=image", `--base=${reference}`, ...args], { cwd });
+  const build = (...args) => spawnCli(["build", "--package=image", `--base=${reference}`, ...args], { cwd });
 
   const { Layers } = JSON.parse(
     await must(["skopeo", "inspect", "--no-tags", "--tls-verify=false", `docker://${reference}`]),

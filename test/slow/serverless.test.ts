@@ -201,6 +201,6 @@ test("a function that the framework's esbuild has built is refused, and serverle
 });
 
 test.each(["extrenal", "memory"])("a setting that the build does not have is refused: %s", async (name) => {
-  const building = withStandIn("before:package:createDeploymentArtifacts", { bunstrap: { [name]: 512 } });
+  const building = withStandIn("before:deploy:function:packageFunction", { bunstrap: { [name]: 512 } });
   await expect(building).rejects.toThrow(`There is no bunstrap setting "${name}" here`);
 });

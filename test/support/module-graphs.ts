@@ -67,6 +67,8 @@ export function filesOf({ modules: drawn, shipped, isPure }, id) {
     (!seen.has(from) &&
       seen.add(from) &&
       linksOf(from).some(({ how, target }) => how !== "lazy" && leadsTo(target, to, seen)));
+  const waits = ({ format, awaits, edges }) =>
+    format === "esm" && (awaits || edges.some(({ how }) => how === "awaited"));
   for (const it of modules) {
     // Node refuses a cycle through a `require` of an ES module, or crashes, and one through an `await` never ends.
     const blocks = ({ how, target }) =>
@@ -75,8 +77,10 @@ export function filesOf({ modules: drawn, shipped, isPure }, id) {
     const races = ({ how }) =>
       how === "awaited" &&
       modules.some((other) => other !== it && (other.awaits || other.edges.some((edge) => edge.how === how)));
+    // The build refuses such a `require` even where it never runs.
+    const requiresWaiting = ({ target }) => modules.some((other) => waits(other) && leadsTo(target, other));
     const links = linksOf(it).map((link) =>
-      blocks(link) || (it.format === "esm" && races(link)) ? { ...link, how: "lazy" } : link,
+      blocks(link) || (it.format === "esm" ? races(link) : requiresWaiting(link)) ? { ...link, how: "lazy" } : link,
     );
     const folder = it.home === "own" ? id : `node_modules/${id}${it.home}`;
     if (it.home !== "own") files[`${folder}/package.json`] = JSON.stringify({ sideEffects: !it.isPure });

@@ -1,7 +1,7 @@
 // The builds of a project's functions: which are one, and what they weigh together.
 
 import { attempt } from "../../runtime/errors.js";
-import advice from "../advice.cjs";
+import advice from "../advice.cts";
 import type { Built } from "../build/build.js";
 import type { HandlerSource, Sharing } from "../build/options.js";
 import { sharingAmong } from "../build/reuse/sharing.js";

@@ -1,6 +1,6 @@
 // What a deploy would do, or leave, that its user may not expect.
 
-import advice from "../advice.cjs";
+import advice from "../advice.cts";
 import type { Deployment } from "./deployment.js";
 import type { Current } from "./function-state.js";
 import type { Host } from "./host.js";

@@ -6,7 +6,8 @@ import { withSlashes } from "../folders.js";
 import { usesSharedBun } from "../options.js";
 import { RUNTIME_SIGNS } from "../packages/known.js";
 import { noteLoaded } from "../reuse/bundler-inputs.js";
-import { isCode, type Source, sourceAt } from "../scan/facts.js";
+import { stopNoting } from "../reuse/disk.js";
+import { CODE_FILE, isCode, type Source, sourceAt } from "../scan/facts.js";
 import { bunstrapSource, bunstrapSpecifier } from "./bunstrap-source.js";
 import { type Answers, installedImports, linkedImports } from "./imports.js";
 import { addedLoaders, bunLoaders } from "./loaders.js";
@@ -196,7 +197,10 @@ function rewrites(recipe: Recipe, plan: Plan): BunPlugin {
   return {
     name: "rewrites",
     setup(build) {
-      build.onLoad({ filter: /./, namespace: "file" }, ({ path, loader }) => {
+      // An older Bun crashes if a plugin is asked about an asset and passes. So there, not all inputs are known.
+      const seesAssets = Bun.semver.order(Bun.version, "1.4.5") >= 0;
+      if (!seesAssets) stopNoting();
+      build.onLoad({ filter: seesAssets ? /./ : CODE_FILE, namespace: "file" }, ({ path, loader }) => {
         if (basename(path) === MAIN) return undefined;
         noteLoaded(path, recipe.options.tsconfig);
         if (!isCode(path)) return undefined;

@@ -8,6 +8,7 @@ import { exportedNames, originOf } from "../graph/names.js";
 import { isDeclaredEsModule } from "../packages/installed.js";
 import { hasStandIn } from "../packages/known.js";
 import { isPath, type Request, realFile } from "../packages/resolution.js";
+import { NEEDS_COPY } from "../place/modules.js";
 import type { Placement } from "../place/placement.js";
 import { isCode, type Source, sourceAt } from "../scan/facts.js";
 import type { Layout } from "../ship/layout.js";
@@ -49,10 +50,10 @@ export class Links {
   ) {
     [this.#graph, this.#recipe, this.#shipped] = [graph, recipe, shipped];
     const outputs = new Set<string>();
-    for (const path of placement.compiled.keys()) {
+    for (const [path, reason] of placement.compiled) {
       // At its own path a module keeps its tsconfig.json. But a plugin's has none, and `a.ts` and `a.mjs` give the same output.
       const entry =
-        realFile(path) && isCode(path) && !outputs.has(outputOf(path))
+        realFile(path) && isCode(path) && !outputs.has(outputOf(path)) && reason !== NEEDS_COPY
           ? path
           : `${path.replace(/\.(?=\.[^/]*$)/g, "_")}~.js`;
       if (entry !== path) this.glue.set(entry, graph.moduleAt(path).made ?? sourceAt(path));

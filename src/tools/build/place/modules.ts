@@ -14,6 +14,10 @@ const statementsFor = ({ specifier }: Edge, { facts }: Module): Import[] =>
 
 export const DENIED_EFFECTS = "has effects that its package.json denies";
 
+/** Unused code is not in the graph, so its imports reach the file itself, and the bundler then wraps that in a function. */
+export const NEEDS_COPY = "is also imported by code that is never used";
+const WRAPPED_EXPORT = /^ +export \* from /m;
+
 const RULES: Readonly<Record<string, Rule>> = {
   // The bundler lifts such an import above all of a chunk's code, such as a tracer's set-up.
   "imports what is outside the bundle": ({ kind, absence }, importer, target, { bundled }) =>
@@ -83,6 +87,8 @@ export function placeModules(graph: Graph, before: Placement, isDrafted: boolean
       if (edge.target && (edge.kind !== "static" || compiled.has(importer.path))) checkEntrance(edge.target);
     }
   }
+  for (const path of compiled.keys())
+    if (WRAPPED_EXPORT.test(bundled.get(path)?.remains?.code ?? "")) compiled.set(path, NEEDS_COPY);
   if (isDrafted && compiled.size === before.compiled.size)
     for (const module of misordered(graph, compiled)) setApart(module, "would load its imports out of order");
   return { ...before, compiled };

@@ -72,8 +72,10 @@ export interface Source {
   readonly loader: Loader;
 }
 
+export const CODE_FILE = /\.[cm]?[jt]sx?$/;
+
 export function isCode(file: string): boolean {
-  return /\.[cm]?[jt]sx?$/.test(file);
+  return CODE_FILE.test(file);
 }
 
 /** A first line of `#!` is a comment to Node, and an error inside a function. */
