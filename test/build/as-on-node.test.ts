@@ -45,6 +45,17 @@ const SHAPES = {
       "unused.cjs": '"use strict"; exports.load = () => import("./wrapped.mjs");',
     },
   ],
+  passedOnByTwoWays: [
+    'import { twice } from "./both.mjs"; export default () => twice;',
+    4,
+    {
+      "both.mjs": 'export * from "./left.mjs"; export * from "./right.mjs"; await 0;',
+      "left.mjs": 'export * from "./shared.mjs";',
+      "right.mjs": 'export { twice } from "./shared.mjs";',
+      "shared.mjs": 'export { twice } from "./twice.cjs";',
+      "twice.cjs": "exports.twice = 4;",
+    },
+  ],
   droppedIndex: [
     'import { place } from "index"; export default () => place;',
     "string",

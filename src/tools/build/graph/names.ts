@@ -53,3 +53,17 @@ export function originOf(
   const target = edgeOf(source, { specifier, kind: "static" })?.target;
   return target && depth < LONGEST_CHAIN ? originOf(original, graph.moduleAt(target), graph, depth + 1) : "open";
 }
+
+/** If a name reaches the module through two of its `export *`: those on the way that pass on a name of CommonJS. */
+export function passersOfCommonJs(module: Module, graph: Modules): Module[] {
+  const names = targetsOf(module.stars)
+    .flatMap((star) => [...exportedNames(graph.moduleAt(star), graph)])
+    .filter((name) => name !== "default");
+  if (new Set(names).size === names.length) return [];
+  const sourcesOf = (it: Module): Module[] =>
+    it.facts.passedOn
+      .flatMap(([, specifier]) => edgeOf(it, { specifier, kind: "static" })?.target ?? [])
+      .map(graph.moduleAt);
+  const onTheWay = reachable([module], (it) => [...targetsOf(it.stars).map(graph.moduleAt), ...sourcesOf(it)]);
+  return [...onTheWay].filter((it) => sourcesOf(it).some(({ isEsModule }) => !isEsModule));
+}

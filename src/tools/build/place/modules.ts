@@ -1,7 +1,7 @@
 // Which ES modules are compiled alone, because the bundler would change what they do.
 
 import { type Edge, type Graph, type Module, targetsOf } from "../graph/graph.js";
-import { exportedNames, hasOpenExports, originOf } from "../graph/names.js";
+import { exportedNames, hasOpenExports, originOf, passersOfCommonJs } from "../graph/names.js";
 import type { Import } from "../scan/imports.js";
 import { misordered } from "./order.js";
 import type { Placement } from "./placement.js";
@@ -67,6 +67,8 @@ export function placeModules(graph: Graph, before: Placement, isDrafted: boolean
     // What imports a compiled module must be one too, or that import would be lifted.
     for (const { importer } of importers.get(module.path) ?? []) setApart(importer, "imports a compiled module");
     for (const target of targetsOf(module.edges.filter(({ kind }) => kind === "static"))) checkEntrance(target);
+    // Each chunk would export its own copy, and `export *` drops a name that has two sources.
+    for (const passer of passersOfCommonJs(module, graph)) setApart(passer, "passes on a name of CommonJS by two ways");
   }
 
   /** The exports of a chunk are fixed when it is built. */
