@@ -56,7 +56,10 @@ export async function sickWorkers({ short, start }: Rig): Promise<string> {
       const token = ++next;
       const fault = token % 400 === 0 ? faults[(token / 400) % faults.length] : undefined;
       const outcome = await lambda.invoke({ token, fault });
-      if (outcome.error) assert.match(outcome.error.errorType, /^(Sandbox.Timedout|Runtime.ExitError)$/);
+      // Bun 1.5.0 traces a rejection to its call.
+      const own = fault === "rejects" ? ["Runtime.UnhandledPromiseRejection"] : [];
+      const { errorType } = outcome.error ?? {};
+      if (errorType) assert.ok(["Sandbox.Timedout", "Runtime.ExitError", ...own].includes(errorType), errorType);
       else assert.deepEqual([outcome.json(), runs.has(token)], [token, true]);
       failed += Number(Boolean(outcome.error));
       const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "latin1").match(/\d+/g) ?? [];
