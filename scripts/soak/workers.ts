@@ -50,7 +50,8 @@ export async function sickWorkers({ short, start }: Rig): Promise<string> {
   });
   await lambda.invoke({ token: 0 }, { timeoutMs: 10_000 });
   const { pid } = lambda;
-  let [next, failed, mostProcesses] = [0, 0, 0];
+  let [next, mostProcesses] = [0, 0];
+  const answered: number[] = [];
   async function caller(): Promise<void> {
     while (next < calls) {
       const token = ++next;
@@ -60,8 +61,8 @@ export async function sickWorkers({ short, start }: Rig): Promise<string> {
       const own = fault === "rejects" ? ["Runtime.UnhandledPromiseRejection"] : [];
       const { errorType } = outcome.error ?? {};
       if (errorType) assert.ok(["Sandbox.Timedout", "Runtime.ExitError", ...own].includes(errorType), errorType);
-      else assert.deepEqual([outcome.json(), runs.has(token)], [token, true]);
-      failed += Number(Boolean(outcome.error));
+      else assert.equal(outcome.json(), token);
+      if (!errorType) answered.push(token);
       const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "latin1").match(/\d+/g) ?? [];
       mostProcesses = Math.max(mostProcesses, children.length);
     }
@@ -69,12 +70,19 @@ export async function sickWorkers({ short, start }: Rig): Promise<string> {
   await Promise.all(Array.from({ length: concurrency }, caller));
   await lambda.api.polling(concurrency);
   assert.equal(lambda.pid, pid);
+  // A worker's log line may arrive just after its answer.
+  await Bun.sleep(500);
+  assert.deepEqual(
+    answered.filter((token) => !runs.has(token)),
+    [],
+  );
+  const failed = calls - answered.length;
   assert.deepEqual(
     [...runs].filter(([, all]) => all.length > 1 || all.some((leftMs) => leftMs < -LATE_MS)),
     [],
   );
   assert.ok(mostProcesses <= 2 * workers && replacements > 0 && failed < calls / 10);
-  return `${calls} invocations and ${calls / 400} faults: ${replacements} workers replaced, at most ${mostProcesses} processes, ${failed} calls timed out, and none ran twice or late`;
+  return `${calls} invocations and ${calls / 400} faults: ${replacements} workers replaced, at most ${mostProcesses} processes, ${failed} calls failed, and none ran twice or late`;
 }
 
 /** Between the runtime's look at the clock and the handler's, the kernel may give the core to another process. */
