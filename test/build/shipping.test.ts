@@ -1,7 +1,7 @@
 // A function gets all that it may load, and nothing that only another function or platform needs.
 
 import { expect, setDefaultTimeout, test } from "bun:test";
-import { readdirSync, truncateSync } from "node:fs";
+import { readdirSync, readFileSync, truncateSync } from "node:fs";
 import { pkg, resultOf } from "../support/projects.js";
 import { cli, folder, HANG_MS, must, testWith } from "../support/tools.js";
 
@@ -33,6 +33,15 @@ test("another function's optional peer, a musl binary, documents and tests stay 
   });
   expect([result, list(task)]).toEqual([true, ["tool"]]);
   expect(list(task, "tool")).toEqual(["LICENSE.md", "adapter.js", "docs", "index.js", "package.json"]);
+});
+
+test("the parts of Node that sloppy CommonJS requires come as bytecode", async () => {
+  const holdsStreams = async (name) => {
+    const cwd = folder({ "index.cjs": `exports.handler = async () => Object.keys(require("${name}"));` });
+    await build(cwd);
+    return readFileSync(`${cwd}/dist/bootstrap`).includes("ERR_STREAM_PREMATURE_CLOSE");
+  };
+  expect([await holdsStreams("stream"), await holdsStreams("path")]).toEqual([true, false]);
 });
 
 test("a pruned node_modules is taken as it is", async () => {

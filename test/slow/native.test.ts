@@ -4,6 +4,7 @@ import { expect, setDefaultTimeout, test } from "bun:test";
 import { cpSync, statSync } from "node:fs";
 import { Sandbox } from "bunstrap/testing";
 import { unusedFeatures } from "../../src/tools/build/back-ends/trim.js";
+import { urlEvent } from "../../src/tools/dev/url-event.js";
 import { mockAws } from "../support/aws.js";
 import { project, ROLE } from "../support/deploy.js";
 import { baseImage, sandboxIn, unpack } from "../support/images.js";
@@ -122,6 +123,18 @@ test.each([
 ])("%s is refused", async (_, files, flags, message) => {
   const { code, stderr } = await cli(["build", "--native", ...flags], { cwd: folder(files) });
   expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
+});
+
+test("a framework's output may reach into its own packages by a path", async () => {
+  const files = {
+    ".output/index.mjs": `import { createServer } from "node:http"; import { text } from "./node_modules/view/inner.mjs";
+      createServer((_, response) => response.end(text)).listen(3000);`,
+    ...pkg("view", "", {}, { "inner.mjs": 'export const text = "inner";' }, ".output/node_modules/view"),
+  };
+  const dist = await built(files, ".output/index.mjs", "--server", "--native", "--no-zip");
+  const event = await urlEvent(new Request("http://shop.example/"), "id");
+  const { body, isBase64Encoded } = await answerOf(Sandbox.start({ command: `${dist}/bootstrap`, cwd: dist }), event);
+  expect(Buffer.from(body, isBase64Encoded ? "base64" : "utf8").toString()).toBe("inner");
 });
 
 test("a package that loads a module afresh is warned of", async () => {

@@ -1,9 +1,11 @@
 // A bundle is an ES module, so all in it is strict. CommonJS that does not ask for that mode keeps its
 // place in the bundle as a stub, which hands its imports to a script.
 
+import { isBuiltin } from "node:module";
 import { relative } from "node:path";
 import { withSlashes } from "../folders.js";
 import type { Module } from "../graph/graph.js";
+import { isPartOfRuntime } from "../graph/installation.js";
 import { realFile } from "../packages/resolution.js";
 import type { Plan } from "./plan.js";
 import type { Recipe } from "./recipe.js";
@@ -32,11 +34,15 @@ export function stubSloppyModules(recipe: Recipe, plan: Plan, scripts: Scripts):
  * `script` is an expression that gives the script. For a module that requires `./a.js`, the stub is, in short:
  * `script.call(exports, exports, (id) => { switch (id) { case "./a.js": return require("./a.js"); } }, module, …)`
  */
-function stubOf({ path, edges, facts: { references } }: Module, plan: Plan, script: string): string {
+function stubOf({ path, edges, facts: { references, imports } }: Module, plan: Plan, script: string): string {
+  // Bun embeds bytecode for those of its own modules that the bundler has seen imported.
+  const builtins = imports.filter(({ specifier }) => isBuiltin(specifier) && isPartOfRuntime(specifier));
   const cases = (kind: string, load: (specifier: string) => string): string =>
     [
       ...new Map(
-        edges.filter((edge) => edge.kind === kind).map((edge) => [edge.specifier, specifierFor(edge, path, plan)]),
+        [...edges, ...builtins]
+          .filter((edge) => edge.kind === kind)
+          .map((edge) => [edge.specifier, specifierFor(edge, path, plan)]),
       ),
     ]
       // The bundler lets an import be missing only inside a `try`. The draft has checked those that must not be.

@@ -30,7 +30,8 @@ export function followIncluded(
     for (const edge of installation.moduleAt(importer).edges) {
       if (!edge.target || (isComplete && !isInside(output, edge.target))) continue;
       const place = placeBeside(name, importer, edge.target);
-      if (edge.package && !isPath(edge.specifier)) edges.push(edge);
+      // A framework may lead into its own node_modules by a path.
+      if (edge.package && (isComplete || !isPath(edge.specifier))) edges.push(edge);
       else if (isPath(edge.specifier) && !isComplete && !place.startsWith("../") && !files.has(place))
         files.set(place, edge.target);
     }
