@@ -83,15 +83,17 @@ function chart(rows: readonly Timed[]): string {
   const shown = [...new Set([...CHARTED.map((name) => rows.find((row) => row.name === name)), worst])].filter(
     (row) => row !== undefined,
   );
-  const longest = Math.max(...shown.flatMap(({ start }) => [start.oursMs, start.nodeMs]));
-  const bar = (y: number, ms: number, colour: string): string => {
-    const length = Math.round((ms / longest) * LONGEST_BAR);
+  const slowerOf = ({ start }: Timed): number => Math.max(start.oursMs, start.nodeMs);
+  const longest = Math.max(...shown.filter(({ name }) => CHARTED.includes(name)).map(slowerOf));
+  const bar = (row: Timed, y: number, ms: number, colour: string): string => {
+    // The worst may take seconds. It is then drawn smaller, so that the others stay readable.
+    const length = Math.round((ms / Math.max(longest, slowerOf(row))) * LONGEST_BAR);
     return `<rect x="${BARS_AT}" y="${y}" width="${length}" height="12" rx="2" fill="${colour}"/><text x="${BARS_AT + length + 6}" y="${y + 10}" font-size="12">${ms.toFixed(0)} ms</text>`;
   };
   const parts = shown.map((row, index) => {
     const y = (index + 1) * ROW;
     const label = `<text x="${BARS_AT - 10}" y="${y + 17}" text-anchor="end">${row.name}${row === worst ? " (worst)" : ""}</text>`;
-    return label + bar(y, row.start.oursMs, OURS) + bar(y + 14, row.start.nodeMs, NODES);
+    return label + bar(row, y, row.start.oursMs, OURS) + bar(row, y + 14, row.start.nodeMs, NODES);
   });
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${(shown.length + 1) * ROW}" font-family="system-ui, sans-serif" font-size="14" fill="#768390">`,
