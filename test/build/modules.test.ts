@@ -105,6 +105,19 @@ test("a package that awaits as it loads works, and its frames name the real file
   expect(result).toEqual([`${task}/node_modules/slow/index.js`, `${task}/node_modules/slow/index.js:2`]);
 });
 
+testWith("node")("a frame names a compiled module in a subfolder, under invoke and on Node", async () => {
+  const cwd = folder({
+    "src/slow.mjs": "await 0;",
+    "src/index.mjs": 'import "./slow.mjs"; export const handler = async () => [new Error().stack.split("\\n")[1]];',
+  });
+  const { stdout } = await cli(["invoke", "src/index.mjs"], { cwd });
+  expect(stdout).toContain(`(${cwd}/src/index.mjs:1:`);
+  await cli(["build", "src/index.mjs", "--target=node", "--no-zip"], { cwd });
+  const call = 'import("./dist/index.mjs").then((it) => it.handler({}, {})).then(console.log)';
+  const onNode = await run(["node", "--enable-source-maps", "-e", call], { cwd });
+  expect(onNode.stdout).toContain(`(${cwd}/dist/src/index.mjs:1:`);
+});
+
 test("an --external workspace package follows its own tsconfig.json", async () => {
   const cwd = folder({
     "index.ts": 'import { n } from "lib"; export const handler = () => n;',

@@ -40,8 +40,7 @@ export function nodeBackEnd({ scratch }: CompilerInput): BackEnd {
       // A source lies in the project, and its path from there is the same on every machine.
       for (const output of outputs.filter(({ kind }) => kind === "sourcemap")) {
         const map: { sources: string[] } = await output.json();
-        const inTaskRoot = (source: string): string =>
-          join(scratch, relative(".", resolve(dirname(output.path), source)));
+        const inTaskRoot = (source: string): string => join(scratch, relative(".", resolve(outdir, source)));
         const sources = map.sources.map((source) => withSlashes(relative(dirname(output.path), inTaskRoot(source))));
         await Bun.write(output.path, JSON.stringify({ ...map, sources }));
       }
