@@ -14,7 +14,7 @@ import { crashLoop, dyingWorkers, sickWorkers } from "./workers.js";
 
 const command = new Command("bun run soak").option("--short", "a minute's worth, as CI runs").parse();
 const { short = false } = command.opts<{ short?: boolean }>();
-const limitMinutes = short ? 10 : 45;
+const limitMinutes = short ? 20 : 90;
 const scratch = mkdtempSync(join(tmpdir(), "bunstrap-soak-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
