@@ -61,8 +61,10 @@ export async function sickWorkers({ short, start }: Rig): Promise<string> {
       const own = fault === "rejects" ? ["Runtime.UnhandledPromiseRejection"] : [];
       const { errorType } = outcome.error ?? {};
       if (errorType) assert.ok(["Sandbox.Timedout", "Runtime.ExitError", ...own].includes(errorType), errorType);
-      else assert.equal(outcome.json(), token);
-      if (!errorType) answered.push(token);
+      else {
+        assert.equal(outcome.json(), token);
+        answered.push(token);
+      }
       const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "latin1").match(/\d+/g) ?? [];
       mostProcesses = Math.max(mostProcesses, children.length);
     }

@@ -5,7 +5,7 @@ import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { isFromLayer } from "../../../runtime/layer-names.js";
 import { edgeOf } from "../graph/graph.js";
-import { isPartOfRuntime } from "../graph/installation.js";
+import { isPartOfNode } from "../graph/installation.js";
 import { applyEdits, type Edit, replace } from "../scan/edits.js";
 import { isCode, sourceAt } from "../scan/facts.js";
 import { restoreName } from "../scan/names.js";
@@ -70,7 +70,7 @@ export function compileShipped(compiled: readonly ShippedModule[], links: Links,
   }
   // Bun embeds bytecode for those of its own modules that the bundler has seen imported, and it never sees a script.
   const specifiers = compiled.flatMap(({ module }) => module.edges.map(({ specifier }) => specifier));
-  const builtins = [...new Set(specifiers.filter((it) => isBuiltin(it) && isPartOfRuntime(it)))]
+  const builtins = [...new Set(specifiers.filter(isPartOfNode))]
     .sort()
     .map((name) => `require(${JSON.stringify(name)})`);
   return `export default { ...${JSON.stringify(table)}, builtins: () => [${builtins}] };`;

@@ -1,11 +1,10 @@
 // A bundle is an ES module, so all in it is strict. CommonJS that does not ask for that mode keeps its
 // place in the bundle as a stub, which hands its imports to a script.
 
-import { isBuiltin } from "node:module";
 import { relative } from "node:path";
 import { withSlashes } from "../folders.js";
 import type { Module } from "../graph/graph.js";
-import { isPartOfRuntime } from "../graph/installation.js";
+import { isPartOfNode } from "../graph/installation.js";
 import { realFile } from "../packages/resolution.js";
 import type { Plan } from "./plan.js";
 import type { Recipe } from "./recipe.js";
@@ -36,7 +35,7 @@ export function stubSloppyModules(recipe: Recipe, plan: Plan, scripts: Scripts):
  */
 function stubOf({ path, edges, facts: { references, imports } }: Module, plan: Plan, script: string): string {
   // Bun embeds bytecode for those of its own modules that the bundler has seen imported.
-  const builtins = imports.filter(({ specifier }) => isBuiltin(specifier) && isPartOfRuntime(specifier));
+  const builtins = imports.filter(({ specifier }) => isPartOfNode(specifier));
   const cases = (kind: string, load: (specifier: string) => string): string =>
     [
       ...new Map(

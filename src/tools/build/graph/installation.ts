@@ -60,6 +60,11 @@ export function isPartOfRuntime(specifier: string): boolean {
   return (isBuiltin(specifier) || /^bun(:|$)/.test(specifier)) && !hasStandIn(specifier);
 }
 
+/** As `isPartOfRuntime`, without Bun's own modules. */
+export function isPartOfNode(specifier: string): boolean {
+  return isBuiltin(specifier) && isPartOfRuntime(specifier);
+}
+
 export function packageAt(path: string): Installed | undefined {
   const folder = packageFolder(path);
   return folder ? { name: packageName(path) ?? "", folder } : undefined;
